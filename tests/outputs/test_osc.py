@@ -83,6 +83,7 @@ def test_the_prefix_and_each_stream_can_be_set_or_switched_off(play):
     assert {"/".join(address.split("/")[:3]) for address, _, _ in messages} == {
         "/ada/frame",
         "/ada/bar",
+        "/ada/focus",
         *(f"/power/{band}" for band in reference.BANDS),
     }
 

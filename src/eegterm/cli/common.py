@@ -19,6 +19,12 @@ def origin_of(options: argparse.Namespace) -> Origin:
     implied: dict[str, object] = {}
     if getattr(options, "no_filter", None):
         implied |= {"filters.bandpass": False, "filters.notch": "off", "filters.car": False}
+    if "face.input" in given:
+        implied["face.start"] = True
+        if not given["face.input"]:
+            del given["face.input"]
+    if "games.play" in given:
+        implied["screen.view"] = "games"
     if "filters.band" in given:
         implied["filters.bandpass"] = True
     return Origin(options.config, implied | given, options.labels)

@@ -21,6 +21,8 @@ _COMMANDS = {
     "erd": "event-related desynchronisation",
     "audify": "a recording as sound",
     "report": "a recording's summary and plots",
+    "ask": "a question about a recording",
+    "face": "set up face control, or read a video",
     "export": "convert a recording",
     "serve": "serve a folder of region files",
 }
@@ -85,6 +87,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         "audify": _audify,
         "serve": _serve,
         "report": _report,
+        "ask": _ask,
+        "face": _face,
     }
     adders[command](options)
     parsed, unknown = parser.parse_known_args(rest)
@@ -214,6 +218,12 @@ def _live(options: _Options) -> None:
     options.add(
         "--record", "record", "FILE.bdf", "record from the first sample (a dated name)", nargs="?", const=""
     )
+    options.section("feedback")
+    options.add("--focus", "focus.start", None, "start the focus warm-up at once")
+    options.add(
+        "--face", "face.input", "CAMERA", "face control: a camera's number (0) or a video", nargs="?", const=""
+    )
+    options.add("--game", "games.play", "NAME", "garden, flow or harmony")
     options.section("remote control")
     options.add("--osc-in", "remote.osc", "[HOST:]PORT", "listen for commands and markers")
     options.add("--midi-in", "midi.input", "PORT", "listen for notes and pedals, besides the clock's port")
@@ -322,3 +332,27 @@ def _report(options: _Options) -> None:
     options.add("--channels", "channels", "A,B,...", "only these channels", type=_names)
     _signal(options)
     _analysis(options, "BPM or SONG.mid (the recording's own bar lines, or else 120)")
+
+
+def _ask(options: _Options) -> None:
+    options.parser.add_argument("file", metavar="FILE")
+    options.parser.add_argument("question", metavar="QUESTION")
+    options.add("--json", "json", None, "print one JSON object")
+    options.add("--url", "ask.url", "URL", "an OpenAI-compatible endpoint (none: local rules answer)")
+    options.add("--model", "ask.model", "NAME", "the model to ask there")
+    options.add("--timeout", "ask.timeout_s", "S", "how long the endpoint may stay silent (60)", type=_number)
+    options.add("--dry-run", "dry_run", None, "print exactly what would be sent, and send nothing")
+    options.add("--channels", "channels", "A,B,...", "only these channels", type=_names)
+    _signal(options)
+    options.section("bar lines")
+    options.add("--tempo", "tempo.input", "T", "BPM or SONG.mid (the recording's own bar lines, or else 120)")
+    options.add("--meter", "tempo.meter", "N/D", "the meter, where the tempo source carries none (4/4)")
+    options.add("--offset", "tempo.offset_s", "S", "the time of bar 1", type=_number)
+    _filters(options, "1-50")
+
+
+def _face(options: _Options) -> None:
+    options.parser.add_argument("video", metavar="VIDEO", nargs="?", help="print its values as CSV")
+    options.add(
+        "--setup", "setup", "FROM", "fetch the models, or take them from a wheel or folder", nargs="?", const=""
+    )

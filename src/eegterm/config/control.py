@@ -26,8 +26,16 @@ SCALES = {
 }
 REMOTE_COMMANDS = (
     *("record", "record_start", "record_stop", "marker", "tap", "downbeat", "osc", "hold", "pause"),
-    *("bandpass", "notch", "car", "baseline", "learn"),
+    *("bandpass", "notch", "car", "baseline", "learn", "focus", "face"),
 )
+SIGNALS: dict[str, tuple[float, float] | None] = {
+    "engagement": None,
+    "focus": (0, 1),
+    "mouth": (0, 1),
+    "smile": (0, 1),
+    "roll": (-1, 1),
+}
+"""Features that come ready-made and have no channels, each with its range if it has one of its own."""
 
 Number = Annotated[float, Meta(ge=-1e12, le=1e12)]
 Share = Annotated[float, Meta(ge=0, le=1)]
@@ -36,13 +44,15 @@ Name = Annotated[str, Meta(pattern=r"^[A-Za-z0-9_-]{1,40}\Z", description="up to
 
 
 class Feature(NamedTuple):
-    kind: Literal["band", "ratio", "asymmetry", "coherence", "entropy"]
+    kind: Literal["band", "ratio", "asymmetry", "coherence", "entropy", "signal"]
     bands: tuple[int, ...] = ()
     over: tuple[int, ...] = ()
 
     @classmethod
     def parse(cls, text: str) -> "Feature":
         words = text.lower().split()
+        if len(words) == 1 and words[0] in SIGNALS:
+            return cls("signal")
         if words == ["entropy"] or words == ["spectral", "entropy"]:
             return cls("entropy")
         for kind in ("asymmetry", "coherence"):
@@ -57,7 +67,8 @@ def _bands(names: str, whole: str) -> tuple[int, ...]:
     if not set(found) <= set(BANDS):
         raise EegtermError(
             f"'{whole}' is not a feature",
-            "Write a band, a ratio such as theta/beta, 'alpha asymmetry', 'alpha coherence' or entropy.",
+            "Write a band, a ratio such as theta/beta, 'alpha asymmetry', 'alpha coherence', entropy, "
+            f"or one of {', '.join(SIGNALS)}.",
         )
     return tuple(map(BANDS.index, found))
 
@@ -89,9 +100,12 @@ class Mapping(Section, frozen=True):
         if self.osc is not None:
             check_osc_address(self.osc, f"the osc of mapping '{self.name}'")
         faults = {
+            f"cannot have channels, as {self.feature} has none": kind == "signal" and self.channels,
             "needs two channels": kind == "coherence" and len(self.channels) != 2,
             "needs channels in pairs, left then right": kind == "asymmetry" and len(self.channels) % 2,
-            "needs input = [LOW, HIGH], with two different values": (self.calibration == "fixed" and not self.input)
+            "needs input = [LOW, HIGH], with two different values": (
+                self.calibration == "fixed" and not self.fixed_input
+            )
             or (self.input and self.input[0] == self.input[1]),
             "has both cc and notes; give each a mapping of its own": self.cc is not None and self.notes,
             "needs a cc below 32 for 14 bits": self.bits == 14 and (self.cc is None or self.cc > 31),
@@ -105,6 +119,15 @@ class Mapping(Section, frozen=True):
                 raise EegtermError(f"the mapping '{self.name}' {fault}")
         if self.notes is not None and not self.pitches():
             raise EegtermError(f"the mapping '{self.name}' has no note of {self.notes} in its range")
+
+    @property
+    def signal(self) -> str | None:
+        name = self.feature.strip().lower()
+        return name if name in SIGNALS else None
+
+    @property
+    def fixed_input(self) -> tuple[float, float] | None:
+        return self.input or SIGNALS.get(self.signal or "")
 
     @property
     def is_midi(self) -> bool:

@@ -6,8 +6,12 @@ from typing import Annotated, Literal, NamedTuple
 import msgspec
 from msgspec import Meta, field
 
+from eegterm.config.ask import AskSettings
 from eegterm.config.control import BANDS as BANDS
 from eegterm.config.control import CalibrationSettings, Mapping, RemoteSettings
+from eegterm.config.face import FaceSettings
+from eegterm.config.focus import FocusSettings
+from eegterm.config.games import GameSettings
 from eegterm.config.section import Section, check_osc_address
 from eegterm.core.address import Address
 from eegterm.core.errors import EegtermError
@@ -22,7 +26,19 @@ Hertz = Annotated[float, Meta(ge=0, le=MAX_FS)]
 Seconds = Annotated[float, Meta(ge=0.05, le=MAX_WINDOW_S)]
 Power = Literal["relative", "absolute", "db"]
 Trace = Literal["filtered", "raw", "both"]
-View = Literal["signal", "spectrum", "spectrogram", "bars", "channels", "mappings", "entrainment"]
+View = Literal[
+    "signal",
+    "spectrum",
+    "spectrogram",
+    "bars",
+    "channels",
+    "mappings",
+    "entrainment",
+    "focus",
+    "head",
+    "games",
+    "face",
+]
 GlyphSet = Literal["braille", "block", "ascii"]
 
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
@@ -156,6 +172,11 @@ class OscSettings(Section, frozen=True):
     quality: bool | str = True
     artifact: bool | str = True
     control: bool | str = True
+    engagement: bool | str = True
+    focus: bool | str = True
+    face: bool | str = True
+    """On, it is /cv/face whatever the prefix."""
+    face_synth: bool = False
 
     def __post_init__(self) -> None:
         for target in self.targets:
@@ -168,7 +189,7 @@ class OscSettings(Section, frozen=True):
         value: bool | str = getattr(self, stream)
         if isinstance(value, str):
             return value
-        return f"{self.prefix}/{stream}" if value else None
+        return f"{'/cv' if stream == 'face' else self.prefix}/{stream}" if value else None
 
 
 class MidiSettings(Section, frozen=True):
@@ -240,6 +261,10 @@ class Settings(Section, frozen=True):
     remote: RemoteSettings = field(default_factory=RemoteSettings)
     calibration: CalibrationSettings = field(default_factory=CalibrationSettings)
     mappings: Annotated[tuple[Mapping, ...], Meta(max_length=128)] = ()
+    focus: FocusSettings = field(default_factory=FocusSettings)
+    face: FaceSettings = field(default_factory=FaceSettings)
+    games: GameSettings = field(default_factory=GameSettings)
+    ask: AskSettings = field(default_factory=AskSettings)
     record: RecordSettings = field(default_factory=RecordSettings)
     screen: ScreenSettings = field(default_factory=ScreenSettings)
     regions: dict[str, tuple[str, ...]] = field(default_factory=dict)

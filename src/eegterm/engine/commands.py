@@ -6,9 +6,9 @@ import msgspec
 
 
 class Toggle(msgspec.Struct, frozen=True):
-    what: Literal["bandpass", "notch", "car", "hold", "osc", "record", "pause"]
+    what: Literal["bandpass", "notch", "car", "hold", "osc", "record", "pause", "focus", "face"]
     on: bool | None = None
-    """For recording and OSC: the state wanted, if not just the other one."""
+    """For recording, OSC, focus and the camera: the state wanted, if not just the other one."""
 
 
 class Adjust(msgspec.Struct, frozen=True):
@@ -94,8 +94,8 @@ Command = (Toggle | Adjust | Tap | Downbeat | Mark | Played | Connect | Switch |
 
 def named_command(name: str, at_s: float, argument: str | float | None = None) -> Command | None:
     """One of the remote commands. A button sends 1.0 when pressed and 0.0 when let go, which is no command."""
-    if name in ("record", "osc") and argument in (0, 1, "on", "off"):
-        return Toggle("record" if name == "record" else "osc", argument in (1, "on"))
+    if name in ("record", "osc", "focus", "face") and argument in (0, 1, "on", "off"):
+        return Toggle(cast(Any, name), argument in (1, "on"))
     if name == "marker" and not (isinstance(argument, float) and argument in (0, 1)):
         return Mark(
             at_s,

@@ -9,6 +9,7 @@ from eegterm.config.control import Mapping
 from eegterm.config.settings import Settings
 from eegterm.core.errors import EegtermError
 from eegterm.core.notices import Notices
+from eegterm.face.reading import Face
 from eegterm.outputs.base import Output
 from eegterm.outputs.entrainment import EntrainmentTracker
 from eegterm.outputs.fanout import tell
@@ -105,6 +106,11 @@ class Desk:
     def toggle_osc(self) -> None:
         self._osc = self._osc or OscOutput(self._settings.osc, self._notices)
         (self.detach if self._osc in self.outputs else self.attach)(self._osc)
+
+    def send_face(self, face: Face) -> None:
+        """From any thread."""
+        if (osc := self._osc) and osc in self.outputs:
+            osc.send_face(face)
 
     def replace_osc(self, output: OscOutput, on: bool) -> None:
         if self._osc:

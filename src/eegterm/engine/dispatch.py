@@ -56,6 +56,8 @@ def _apply(engine: "Engine", command: Command) -> None:
             engine.mapper.tweak(command.mapping, command.setting, command.by)
         case commands.ResetEntrainment():
             desk.entrainment.reset()
+        case Toggle(what="face", on=on):
+            engine.camera.switch(on)
         case Toggle(what="pause"):
             connection.toggle_pause()
         case commands.Connect(source=text):

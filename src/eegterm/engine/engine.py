@@ -27,6 +27,8 @@ from eegterm.engine.dispatch import dispatch
 from eegterm.engine.messages import Ended, Job, Status
 from eegterm.engine.reload import Reloader
 from eegterm.engine.remote import Remote
+from eegterm.face.reading import Face
+from eegterm.face.tracker import FaceTracker
 from eegterm.feedback.mapper import Mapper
 from eegterm.sources.connection import Connection
 from eegterm.tempo.listed import ListedTempo
@@ -92,6 +94,7 @@ class Engine:
             osc=self.desk.osc_targets,
             sending=self.desk.sending,
             guidance=self.mapper.guidance,
+            camera=self.camera.status,
             recording=self.desk.recording,
             recorded_s=self.desk.recorded_s,
             notices=tuple(self.notices.current()),
@@ -119,6 +122,10 @@ class Engine:
         cleanup.callback(lambda: self._tempo.close())
         self.mapper = Mapper(settings.mappings, settings.calibration, settings.bands.edges, self.notices)
         cleanup.callback(self.mapper.close)
+        self.camera = FaceTracker(settings.face, self.notices, self._see_face)
+        cleanup.callback(self.camera.close)
+        if settings.face.start:
+            self.camera.switch(True)
         remote = Remote(settings, self._tempo.midi_port, self.submit)
         cleanup.callback(remote.close)
         self.desk.expects_notes = remote.hears_midi or self.connection.source.has_notes
@@ -163,6 +170,9 @@ class Engine:
                 self._tempo.advance(now())
         else:
             if arrived:
+                face = self.camera.status.face
+                for name in ("mouth", "smile", "roll"):
+                    self.mapper.signals[name] = getattr(face, name, None)
                 session.receive(arrived)
             elif connection.state != "running":
                 session.wait_for_signal(now(), paused=connection.state == "paused")
@@ -196,6 +206,11 @@ class Engine:
             self.desk.follow(self.session)
         except EegtermError as error:
             self.notices.error("recording", f"NOT RECORDING: {error}")
+
+    def _see_face(self, face: Face, at_s: float) -> None:
+        """On the camera's thread."""
+        self.desk.send_face(face)
+        self.submit(lambda: self.session.see_face(face, at_s) if self.session else None)
 
     def obey(self) -> None:
         """A bounded number at a time, so that a flood of them cannot starve the signal."""

@@ -15,7 +15,7 @@ from eegterm.core.system import now
 from eegterm.engine.engine import Engine
 from eegterm.engine.messages import Ended, Signal, Status, Update
 from eegterm.outputs.base import Output
-from eegterm.outputs.frames import BarFrame
+from eegterm.outputs.frames import BandFrame, BarFrame
 from eegterm.tempo.base import Beat
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ _MOST_VALUES = 2_000_000
 
 class UpdateBuilder(Output):
     def __init__(self) -> None:
-        self._happened: deque[Beat | Event | BarFrame] = deque(maxlen=_BACKLOG)
+        self._happened: deque[Beat | Event | BarFrame | BandFrame] = deque(maxlen=_BACKLOG)
         self._reports: dict[type, object] = {}
         self._described: SignalInfo | None = None
         self._sent = 0
@@ -55,6 +55,9 @@ class UpdateBuilder(Output):
         self._happened.append(event)
 
     def bar(self, frame: BarFrame) -> None:
+        self._happened.append(frame)
+
+    def bands(self, frame: BandFrame) -> None:
         self._happened.append(frame)
 
     def build(self, status: Status, session: "Session | None") -> Update:

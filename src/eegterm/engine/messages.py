@@ -12,8 +12,9 @@ from eegterm.core.meter import Meter
 from eegterm.core.notices import Notice
 from eegterm.core.stream import Artifact, Event, SignalInfo
 from eegterm.dsp.quality import Quality
+from eegterm.face.reading import FaceStatus
 from eegterm.feedback.mapper import Guidance
-from eegterm.outputs.frames import BarFrame, LiveFrame
+from eegterm.outputs.frames import BandFrame, BarFrame, LiveFrame
 from eegterm.tempo.base import Beat
 
 SourceState = Literal["starting", "waiting", "running", "stalled", "paused", "ended"]
@@ -52,6 +53,7 @@ class Status:
     osc: tuple[str, ...] = ()
     sending: tuple[str, ...] = ()
     guidance: Guidance | None = None
+    camera: FaceStatus = field(default_factory=FaceStatus)
     recording: Literal["off", "on", "failed"] = "off"
     recorded_s: float = 0.0
     notices: tuple[Notice, ...] = ()
@@ -82,7 +84,7 @@ class Update:
     signal: Signal | None = None
     frame: LiveFrame | None = None
     quality: Quality | None = None
-    happened: tuple[Beat | Event | BarFrame, ...] = ()
+    happened: tuple[Beat | Event | BarFrame | BandFrame, ...] = ()
     gaps: tuple[tuple[int, int], ...] = ()
     artifacts: tuple[Artifact, ...] = ()
     """The newest. One that is still going on comes again, longer."""

@@ -11,9 +11,10 @@ from eegterm.core.stream import Block, Flags, Floats, SignalInfo
 from eegterm.dsp.artifacts import ArtifactFinder
 from eegterm.dsp.gaps import add_span
 from eegterm.dsp.spectrum import band_power
+from eegterm.engine.framer import Framer
 from eegterm.engine.history import History
 from eegterm.files.base import Recording
-from eegterm.outputs.frames import BarFrame, LiveFrame
+from eegterm.outputs.frames import BandFrame, BarFrame, LiveFrame
 from eegterm.tempo.base import Beat, Tempo
 from eegterm.tempo.windows import Window, make_windows
 
@@ -28,8 +29,11 @@ class Step:
 
 
 class Pipeline:
-    def __init__(self, info: SignalInfo, settings: Settings, notices: Notices) -> None:
+    def __init__(
+        self, info: SignalInfo, settings: Settings, notices: Notices, framer: Framer | None = None
+    ) -> None:
         self.info = info
+        self._framer = framer
         self.windows = make_windows(info.fs, settings.window, settings.tempo.offset_s)
         capacity = self.windows.longest + math.ceil(_SLACK_S * info.fs)
         self.history = History(info, capacity, settings, notices)
@@ -59,6 +63,7 @@ class Pipeline:
             if self.count == self.history.next_look:
                 # A look may refilter the past. Frames that ended before it must not see that.
                 self._collect(self.count - 1, step)
+                self._measure_bands(self.count - 1)
                 self.history.look()
                 self.find_artifacts()
             self._collect(self.count, step)
@@ -71,6 +76,14 @@ class Pipeline:
         step = Step()
         self._collect(self.count, step)
         return step
+
+    def band_frames(self) -> list[BandFrame]:
+        """Those since the last call. Not part of `push`, so that a live frame can go out first."""
+        self._measure_bands(self.count)
+        frames: list[BandFrame] = []
+        if self._framer:
+            frames, self._framer.frames = self._framer.frames, frames
+        return frames
 
     def live(self, bpm: float, meter: Meter, usable: Flags) -> LiveFrame:
         length, adjustment = self.windows.live_length(bpm, meter)
@@ -90,6 +103,13 @@ class Pipeline:
         beats, windows = self.windows.due(count)
         step.beats += beats
         step.frames += [self._frame(window) for window in windows if window.start >= self.history.raw.start]
+
+    def _measure_bands(self, count: int) -> None:
+        while self._framer and self._framer.span[1] <= count:
+            start, stop = self._framer.span
+            self.find_artifacts()
+            usable, artifacts = self.history.quality(stop).usable, self.artifacts.within(start, stop)
+            self._framer.add(self._power(start, stop), usable, artifacts, self.filled_share(start, stop))
 
     def _frame(self, window: Window) -> BarFrame:
         start, stop = window.start, window.stop
@@ -117,3 +137,13 @@ def analyze(
             block = Block(block.samples[rows], filled=block.filled)
         pipeline.add_beats(tempo.advance(horizon_s(pipeline.count + block.samples.shape[1], pipeline.info.fs)))
         yield from pipeline.push(block).frames
+
+
+def band_frames(
+    recording: Recording, info: SignalInfo, settings: Settings, notices: Notices, rows: list[int] | None = None
+) -> Iterator[BandFrame]:
+    """What the live engine makes of the same signal. `info` describes `rows`, or all of the file's channels."""
+    pipeline = Pipeline(info, settings, notices, Framer(info, settings, notices))
+    for block in recording.all_blocks():
+        pipeline.push(block if rows is None else Block(block.samples[rows], filled=block.filled))
+        yield from pipeline.band_frames()

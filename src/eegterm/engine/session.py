@@ -16,8 +16,10 @@ from eegterm.dsp.quality import STATUS_S, Quality
 from eegterm.engine.commands import Adjust, Command, Downbeat, Mark, Played, Rename, Switch, Tap, Toggle
 from eegterm.engine.conductor import Conductor
 from eegterm.engine.controls import FilterControls, adjust_time
+from eegterm.engine.framer import Framer
 from eegterm.engine.pipeline import Pipeline, Step, horizon_s
 from eegterm.engine.steady import Steadier
+from eegterm.face.reading import Face
 from eegterm.feedback.mapper import Mapper
 from eegterm.outputs.base import Context, Output
 from eegterm.outputs.fanout import tell
@@ -45,7 +47,9 @@ class Session:
         duration_s: float | None = None,
     ) -> None:
         self.info = info
-        self.pipeline = Pipeline(info, settings, notices)
+        framer = Framer(info, settings, notices)
+        self.focus = framer.focus
+        self.pipeline = Pipeline(info, settings, notices, framer)
         self.conductor = Conductor(tempo, info.fs, settings.tempo, live)
         self.outputs: list[Output] = []
         self.beat: Beat | None = None
@@ -83,6 +87,7 @@ class Session:
             filters=self.pipeline.history.filters,
             window=replace(settings.window, bars=self.pipeline.windows.bars),
             artifacts=ArtifactSettings(self.steadier.through_artifacts),
+            focus=replace(settings.focus, start=self.focus.state.phase != "idle"),
         )
 
     def nothing_due_until_s(self) -> float:
@@ -111,6 +116,7 @@ class Session:
             self._send_live()
         self.conductor.clock.observe(pipeline.count - 1, delivery.arrival_s)
         pipeline.find_artifacts()
+        self._send_bands()
         for event in delivery.stamped:
             self._queue(replace(event, time_s=self.conductor.clock.to_signal(event.time_s)))
         for marker in delivery.markers:
@@ -130,6 +136,7 @@ class Session:
             count = min(missing, round(_FILL_BEHIND_S * self.info.fs))
             self._excused += count * self._paused
             self._push(Block(last.repeat(count, axis=1), filled=True))
+            self._send_bands()
             self._send_reached_markers()
 
     def follow_clock(self, now_s: float) -> None:
@@ -142,6 +149,9 @@ class Session:
         match command:
             case Toggle(what="hold"):
                 self.steadier.through_artifacts ^= True
+            case Toggle(what="focus", on=on):
+                if on != (running := self.focus.state.phase != "idle"):
+                    self.focus.switch(not running)
             case Switch(channel=index) if index < len(self.info.channels):
                 self.pipeline.history.toggle_channel(index)
                 self._judge()
@@ -167,6 +177,10 @@ class Session:
                 self._queue(
                     Note(conductor.signal_time(command.at_s), command.pitch, command.velocity, command.channel)
                 )
+
+    def see_face(self, face: Face, at_s: float) -> None:
+        if self.pipeline.count:
+            self._tell(methodcaller("face", face, self.conductor.clock.to_signal(at_s)))
 
     def flush(self) -> None:
         """No more signal will come: send what was still waiting for some."""
@@ -220,20 +234,24 @@ class Session:
             if self.mapper:
                 self.mapper.beat(beat.number)
 
+    def _send_bands(self) -> None:
+        for frame in self.pipeline.band_frames():
+            self._tell(methodcaller("bands", frame))
+            if self.mapper:
+                self.mapper.signals["engagement"] = None if frame.flagged else frame.focus.engagement
+                self.mapper.signals["focus"] = float(frame.focus.focused)
+
     def _send_live(self) -> None:
         pipeline, tempo, fs = self.pipeline, self.conductor.tempo, self.info.fs
         frame = self.steadier(pipeline.live(tempo.bpm, tempo.meter, self._usable_now()))
-        if self.mapper and (
-            controls := self.mapper.update(
-                frame.stop / fs,
-                frame.length / fs,
-                None if frame.held else frame.power,
-                frame.usable,
-                lambda: pipeline.history.filtered.before(frame.stop, frame.length),
-            )
-        ):
-            frame = dataclasses.replace(frame, controls=controls)
-        self.frame = frame
+        controls = self.mapper and self.mapper.update(
+            frame.stop / fs,
+            frame.length / fs,
+            None if frame.held else frame.power,
+            frame.usable,
+            lambda: pipeline.history.filtered.before(frame.stop, frame.length),
+        )
+        self.frame = frame = dataclasses.replace(frame, controls=controls or (), focus=self.focus.state)
         raw = pipeline.history.raw.read(self._framed, pipeline.count)
         self._framed = pipeline.count
         self._tell(lambda output: output.live(frame, raw))

@@ -92,7 +92,10 @@ class Chain:
             return "fixed", self.mapping.input
         if wanted in ("auto", "learn") and known.learned:
             return "learned", known.learned
-        if wanted in ("auto", "baseline") and known.baseline:
+        own = self.mapping.fixed_input
+        if (wanted == "baseline" or (wanted == "auto" and not own)) and known.baseline:
             mean, deviation = known.baseline
             return "baseline", (mean - 2 * deviation, mean + 2 * deviation)
+        if wanted in ("auto", "fixed") and own:
+            return "fixed", own
         return "adaptive", self.adaptive.span

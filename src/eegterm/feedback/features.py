@@ -39,7 +39,10 @@ class Extractor:
                 f"the mapping '{mapping.name}' finds no left and right channels by their names",
                 'Give it channels = ["LEFT", "RIGHT"].',
             )
-        self.is_skewed = feature.kind == "ratio" or (feature.kind == "band" and self._absolute)
+        self.signal = mapping.signal
+        self.is_skewed = (
+            feature.kind == "ratio" or (feature.kind == "band" and self._absolute) or self.signal == "engagement"
+        )
         """Its logarithm is nearer to normal, so that is what gets calibrated."""
         where = ",".join(name.lower() for name in mapping.channels)
         self.key = " ".join(filter(None, ("".join(mapping.feature.lower().split()), mapping.power, where)))

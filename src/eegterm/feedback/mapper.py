@@ -35,6 +35,8 @@ class Mapper:
         self._running: dict[str, tuple[Extractor, Chain]] = {}
         self._guide: Guide | None = None
         self._time_s = self._window_s = 0.0
+        self.signals: dict[str, float | None] = {}
+        """The latest engagement, focus and face values. One that is missing or None is held."""
         if mappings:
             _ = self.performer
 
@@ -82,6 +84,9 @@ class Mapper:
         self._bad_at[~usable] = time_s
         clean = self._bad_at < time_s - window_s
         for extractor, chain in self._running.values():
+            if extractor.signal:
+                chain.update(self.signals.get(extractor.signal), time_s)
+                continue
             rows = extractor.rows(clean)
             chain.update(extractor(rows, power, window) if power is not None and len(rows) else None, time_s)
         if self._guide:

@@ -5,7 +5,8 @@ from typing import NamedTuple, Protocol
 from eegterm.core.stream import Block, Event, Floats, Note, SignalInfo
 from eegterm.dsp.quality import Quality
 from eegterm.dsp.ring import Ring
-from eegterm.outputs.frames import BarFrame, LiveFrame
+from eegterm.face.reading import Face
+from eegterm.outputs.frames import BandFrame, BarFrame, LiveFrame
 from eegterm.tempo.base import Beat, Tempo
 
 
@@ -49,6 +50,12 @@ class Output:
 
     def bar(self, frame: BarFrame) -> None:
         pass
+
+    def bands(self, frame: BandFrame) -> None:
+        pass
+
+    def face(self, face: Face, time_s: float) -> None:
+        """A camera frame that had a face in it, at this time in the signal."""
 
     def live(self, frame: LiveFrame, raw: Floats) -> None:
         """`raw` holds the samples since the last live frame."""

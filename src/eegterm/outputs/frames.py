@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from eegterm.core.stream import Flags, Floats
 from eegterm.feedback.control import Control
+from eegterm.feedback.focus import FocusState
 from eegterm.tempo.windows import Adjustment, Window
 
 
@@ -22,6 +23,21 @@ class BarFrame:
 
 
 @dataclass(frozen=True)
+class BandFrame:
+    """Two seconds of signal, every half second, whatever the tempo."""
+
+    start: int
+    stop: int
+    power: Floats
+    usable: Flags
+    artifacts: tuple[str, ...]
+    filled: float
+    flagged: bool
+    """It has an artefact, a gap or no usable channel, so engagement leaves it out."""
+    focus: FocusState
+
+
+@dataclass(frozen=True)
 class LiveFrame:
     stop: int
     """Samples so far."""
@@ -34,6 +50,7 @@ class LiveFrame:
     filled: float = 0.0
     held: bool = False
     controls: tuple[Control, ...] = ()
+    focus: FocusState | None = None
 
     @property
     def gap(self) -> bool:

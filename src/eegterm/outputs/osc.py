@@ -11,6 +11,7 @@ from eegterm.core.notices import Notices
 from eegterm.core.stream import Floats, SignalInfo
 from eegterm.dsp.quality import Quality
 from eegterm.dsp.spectrum import in_unit
+from eegterm.face.reading import Face
 from eegterm.outputs.base import Output
 from eegterm.outputs.frames import BarFrame, LiveFrame
 from eegterm.outputs.osc_bundles import FloatMessages, bundles, element
@@ -18,6 +19,7 @@ from eegterm.outputs.osc_bundles import FloatMessages, bundles, element
 DEFAULT_TARGET = "127.0.0.1:9000"
 _SAMPLES_PER_MESSAGE = 240
 _INT32 = 2**31
+_LARGEST = 1e30
 
 
 class OscOutput(Output):
@@ -39,6 +41,9 @@ class OscOutput(Output):
         self._status_second = -1
         self._artifact, self._control = settings.address("artifact"), settings.address("control")
         self._artifacts: tuple[str, ...] = ()
+        self._engagement, self._focus = settings.address("engagement"), settings.address("focus")
+        self._focus_word = "idle"
+        self._faces = [*filter(None, [settings.address("face")]), *["/faceSynth"] * settings.face_synth]
 
     def begin(self, info: SignalInfo, sample: int) -> None:
         self._status_second = -1
@@ -59,6 +64,14 @@ class OscOutput(Output):
                 elements.append(_single(f"{self._control}/{control.mapping.name}", control.value))
             if control.mapping.osc and control.output is not None:
                 elements.append(_single(control.mapping.osc, float(control.output)))
+        if focus := frame.focus:
+            if self._engagement and focus.engagement is not None:
+                elements.append(_single(self._engagement, min(focus.engagement, _LARGEST)))
+            if self._focus:
+                elements.append(_single(self._focus, int(focus.focused)))
+                if focus.word != self._focus_word:
+                    self._focus_word = focus.word
+                    elements.append(_word(f"{self._focus}/state", focus.word))
         if self._artifact and frame.artifacts != self._artifacts:
             self._artifacts = frame.artifacts
             elements.append(_word(self._artifact, "+".join(frame.artifacts) or "none"))
@@ -94,6 +107,11 @@ class OscOutput(Output):
             ]
         )
         self._status, self._status_second = quality.status, int(time_s)
+
+    def send_face(self, face: Face) -> None:
+        """From the camera's thread, so that it never waits for the EEG."""
+        values = {"mouth": face.mouth, "smile": face.smile, "roll": face.roll}
+        self._send([_single(f"{at}/{name}", float(value)) for at in self._faces for name, value in values.items()])
 
     def close(self) -> None:
         for sender, _ in self._sockets:

@@ -35,6 +35,7 @@ class Host(Protocol):
     def rename_channel(self) -> None: ...
     def switch_channel(self) -> None: ...
     def edit_osc_targets(self) -> None: ...
+    def open_questions(self) -> None: ...
     def detach(self) -> None: ...
 
 
@@ -57,8 +58,8 @@ def _cycle(name: str, kind: object) -> Effect:
     return _set(name, lambda model: cycled(get_args(kind), getattr(model, name)))
 
 
-def _view(number: int, view: View) -> Action:
-    return Action(f"view_{view}", str(number), f"View: {view}", _set("view", lambda _: view))
+def _view(key: str, view: View) -> Action:
+    return Action(f"view_{view}", key, f"View: {view}", _set("view", lambda _: view))
 
 
 def _scale(by: int) -> Effect:
@@ -85,6 +86,16 @@ def _calibrate(kind: Literal["baseline", "learn"]) -> Effect:
         name = model.controls[model.mapping].mapping.name if model.controls and kind == "learn" else None
         model.view = "mappings"
         host.send(Calibrate(kind, name))
+
+    return effect
+
+
+def _shown(view: View, command: Command) -> Effect:
+    """A command whose result is in one view."""
+
+    def effect(host: Host) -> None:
+        host.model.view = view
+        host.send(command)
 
     return effect
 
@@ -127,6 +138,11 @@ GROUPS: dict[str, tuple[Entry, ...]] = {
         one("baseline", "B", "take a baseline", _calibrate("baseline")),
         one("learn", "K", "learn high and low", _calibrate("learn")),
         one("entrainment_reset", "E", "restart entrainment", _send(ResetEntrainment())),
+        one("focus", "J", "start or end focus", _shown("focus", Toggle("focus"))),
+        Entry("games", (_view("0", "games"),)),
+        Entry("face view", (_view("F", "face"),)),
+        one("face", "C", "camera on or off", _shown("face", Toggle("face"))),
+        one("ask", "A", "ask a question", lambda host: host.open_questions()),
     ),
     "Filters": (
         one("bandpass", "f", "band-pass on or off", _send(Toggle("bandpass"))),
@@ -138,7 +154,7 @@ GROUPS: dict[str, tuple[Entry, ...]] = {
         one("car", "c", "common average on or off", _send(Toggle("car"))),
     ),
     "Screen": (
-        Entry("views", tuple(_view(number, view) for number, view in enumerate(VIEWS, 1))),
+        Entry("views", tuple(_view(str(number), view) for number, view in enumerate(VIEWS[:9], 1))),
         pair("channel", "up down", "channel", _select(1), "previous next"),
         pair("page", "pageup pagedown", "ten channels", _select(_PAGE), "previous next"),
         one("trace", "w", "filtered, raw or both", _cycle("trace", Trace)),

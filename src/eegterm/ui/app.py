@@ -89,6 +89,9 @@ class EegtermApp(ThemedApp):
         prompt = Prompt("Send OSC to HOST:PORT; several with commas", ", ".join(targets))
         self._ask(prompt, lambda text: SendOsc(tuple(text.replace(",", " ").split())))
 
+    def open_questions(self) -> None:
+        self.model.say("Questions are not available.")
+
     def detach(self) -> None:
         self._engine.send(Leave(on_purpose=True))
 

@@ -11,7 +11,11 @@ from eegterm.ui.widgets.bars import BarsPanel
 from eegterm.ui.widgets.canvas import Scene, Surface
 from eegterm.ui.widgets.channels import ChannelsPanel
 from eegterm.ui.widgets.entrainment import EntrainmentPanel
+from eegterm.ui.widgets.face import FacePanel
+from eegterm.ui.widgets.focus import FocusPanel
 from eegterm.ui.widgets.footer import Footer
+from eegterm.ui.widgets.games import GamesPanel
+from eegterm.ui.widgets.head import HeadPanel
 from eegterm.ui.widgets.header import Header
 from eegterm.ui.widgets.help import HelpPanel
 from eegterm.ui.widgets.mappings import MappingsPanel
@@ -46,6 +50,10 @@ class Dashboard(Screen[None], inherit_bindings=False):
             "channels": [ChannelsPanel(scene)],
             "mappings": [MappingsPanel(scene)],
             "entrainment": [EntrainmentPanel(scene)],
+            "focus": [FocusPanel(scene)],
+            "head": [HeadPanel(scene)],
+            "games": [GamesPanel(scene)],
+            "face": [FacePanel(scene)],
             "help": [self.help],
         }
         self._panels = [*(panels[0] for panels in self._views.values()), bands, self._too_small]

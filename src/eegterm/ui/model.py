@@ -16,7 +16,7 @@ from eegterm.dsp.quality import Quality
 from eegterm.dsp.ring import Ring
 from eegterm.engine.messages import Status, Update
 from eegterm.feedback.control import Control
-from eegterm.outputs.frames import BarFrame, LiveFrame
+from eegterm.outputs.frames import BandFrame, BarFrame, LiveFrame
 from eegterm.tempo.base import Beat
 from eegterm.ui.notice_board import INFO_SHOWN_S, NoticeBoard
 
@@ -25,6 +25,7 @@ T = TypeVar("T")
 _KEPT_S = 64.0
 _KEPT_VALUES = 10_000_000
 _KEPT_MARKS = 400
+_KEPT_BAND_FRAMES = 1200
 
 
 class Past:
@@ -37,6 +38,8 @@ class Past:
         self.lines: deque[Beat] = deque(maxlen=_KEPT_MARKS)
         self.markers: deque[Event] = deque(maxlen=_KEPT_MARKS)
         self.frames: deque[BarFrame] = deque(maxlen=_KEPT_MARKS)
+        kept = min(_KEPT_BAND_FRAMES, _KEPT_VALUES // 25 // len(info.channels))
+        self.band_frames: deque[BandFrame] = deque(maxlen=kept)
         self.gaps: list[tuple[int, int]] = []
         self.artifacts: dict[tuple[str, int], Artifact] = {}
         self.reports: dict[type, object] = {}
@@ -56,6 +59,8 @@ class Past:
         for item in update.happened:
             if isinstance(item, BarFrame):
                 self.frames.append(item)
+            elif isinstance(item, BandFrame):
+                self.band_frames.append(item)
             elif isinstance(item, Event):
                 self.markers.append(item)
             elif item.number == 1:

@@ -1,0 +1,1 @@
+"""A face in a camera's picture, as three numbers."""

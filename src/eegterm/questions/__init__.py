@@ -1,0 +1,1 @@
+"""Questions about a recording: the frame store, its summary, and who answers."""
