@@ -14,9 +14,9 @@ class FocusSettings(Section, frozen=True):
     warmup_s: Annotated[float, Meta(ge=0, le=3600)] = 30.0
     baseline_s: Annotated[float, Meta(ge=1, le=3600)] = 15.0
     window_s: Annotated[float, Meta(ge=1, le=3600)] = 15.0
-    margin: Annotated[float, Meta(ge=0, le=10)] = 0.25
-    hysteresis: Annotated[float, Meta(ge=0, le=1)] = 0.4
-    """The share of the margin that may be lost again before focus ends."""
+    margin: Annotated[float, Meta(ge=0, le=10)] = 0.3
+    hysteresis: Annotated[float, Meta(ge=0, le=10)] = 0.1
+    """How much smaller the margin is once focus has begun."""
 
     def __post_init__(self) -> None:
         if not all(self.channels):

@@ -1,7 +1,7 @@
 """Every setting, with its type, bounds and default. The structure is that of the TOML file."""
 
 import re
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, get_args
 
 import msgspec
 from msgspec import Meta, field
@@ -39,6 +39,8 @@ View = Literal[
     "games",
     "face",
 ]
+HeadMap = Literal["delta", "theta", "alpha", "beta", "gamma", "engagement"]
+HEAD_MAPS: tuple[HeadMap, ...] = get_args(HeadMap)
 GlyphSet = Literal["braille", "block", "ascii"]
 
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
@@ -237,6 +239,7 @@ class ScreenSettings(Section, frozen=True):
     scale_uv: Annotated[float, Meta(ge=25, le=10_000)] | Literal["auto"] = "auto"
     span_s: Annotated[float, Meta(ge=1, le=30)] = 4.0
     power: Power = "relative"
+    head_map: HeadMap = "alpha"
     low_bandwidth: bool | None = None
 
     @property

@@ -82,7 +82,7 @@ class Focus:
             if self._reference is None:
                 self._reference = median
             else:
-                margin = settings.margin * (1 - settings.hysteresis * self._focused)
+                margin = max(0.0, settings.margin - settings.hysteresis * self._focused)
                 self._median, self._focused = median, median > self._reference * (1 + margin)
             self._enter("active")
 

@@ -18,12 +18,12 @@ _LETTERS = {
     "temporal": "fft ft ftt t ttp tp tpp",
 }
 _LOBES = {letters: lobe for lobe, listed in _LETTERS.items() for letters in listed.split()}
-_ELECTRODE = re.compile(rf"(?:eeg)?({'|'.join(_LOBES)})(z|10|[1-9])h?(?:ref|avg|le|[am][12])?")
+_ELECTRODE = re.compile(rf"(?:eeg)?({'|'.join(_LOBES)})(z|10|[1-9])(h?)(?:ref|avg|le|[am][12])?")
 _NOT_SCALP = {"eog", "ecg", "ekg", "emg", "meg"}
 _BANK = re.compile(r"[cf](1[1-9]|[23]\d)", re.IGNORECASE)
 """BioSemi's dense caps count A1 to H32, so their C3 is not that of the 10-20 system."""
 
-_CENTRE_M = (0.0, 0.005, 0.04)
+CENTRE_M = (0.0, 0.005, 0.04)
 _LANDMARKS = {
     "frontal": (0.35, 0.85, 0.35),
     "central": (0.35, 0.15, 0.9),
@@ -48,9 +48,8 @@ def find_regions(info: SignalInfo, own: Mapping[str, Sequence[str]]) -> dict[str
             found.setdefault(region, []).append(row)
     else:
         found = {region: [] for region in STANDARD}
-        in_banks = any(map(_BANK.fullmatch, info.names))
-        for row, channel in enumerate(info.channels):
-            if place := (None if in_banks else _by_name(channel.name)) or _by_position(channel):
+        for row, (channel, named) in enumerate(zip(info.channels, electrodes(info), strict=True)):
+            if place := (named and _by_name(*named[:2])) or _by_position(channel):
                 found[place].append(row)
     return {region: rows for region, rows in found.items() if rows}
 
@@ -74,21 +73,31 @@ def select_rows(info: SignalInfo, names: Sequence[str], own: Mapping[str, Sequen
     return list(dict.fromkeys(row for name in names for row in choices[name.lower()]))
 
 
-def _by_name(name: str) -> str | None:
+def electrodes(info: SignalInfo) -> list[tuple[str, int, bool] | None]:
+    """Each channel's 10-20 name as its letters, its number (0 for z), and whether it ends in h."""
+    in_banks = any(map(_BANK.fullmatch, info.names))
+    return [None if in_banks else _electrode(name) for name in info.names]
+
+
+def _electrode(name: str) -> tuple[str, int, bool] | None:
     """A pair, such as Fp1-F7, goes with its first electrode."""
     words = re.findall(r"[a-z0-9]+", name.lower())
     match = next(filter(None, map(_ELECTRODE.fullmatch, words)), None)
     if match is None or _NOT_SCALP.intersection(words):
         return None
-    if (lobe := _LOBES[match[1]]) != "temporal":
+    return match[1], int(match[2].replace("z", "0")), bool(match[3])
+
+
+def _by_name(letters: str, number: int) -> str | None:
+    if (lobe := _LOBES[letters]) != "temporal":
         return lobe
-    return None if match[2] == "z" else _temporal(left=int(match[2]) % 2 == 1)
+    return _temporal(left=number % 2 == 1) if number else None
 
 
 def _by_position(channel: Channel) -> str | None:
     if channel.position is None:
         return None
-    x, y, z = np.subtract(channel.position, _CENTRE_M)
+    x, y, z = np.subtract(channel.position, CENTRE_M)
     directions = np.array(list(_LANDMARKS.values()))
     lobe = list(_LANDMARKS)[int(np.argmax(directions @ (abs(x), y, z) / np.linalg.norm(directions, axis=1)))]
     return _temporal(left=x < 0) if lobe == "temporal" else lobe

@@ -19,9 +19,13 @@ def levels(level_db: Floats, top_db: float, range_db: float) -> NDArray[np.int_]
     return np.clip(scaled, 0, HEAT_LEVELS - 1).astype(int)
 
 
+def is_shaded(look: Look) -> bool:
+    return look.styles.colours <= 16 or look.glyphs == "ascii"
+
+
 def heat_cells(two_rows: NDArray[np.int_], look: Look) -> Cells:
     pairs = zip(*two_rows.tolist(), strict=True)
-    if look.styles.colours <= 16 or look.glyphs == "ascii":
+    if is_shaded(look):
         return [(_SHADES[max(pair) * len(_SHADES) // HEAT_LEVELS], "accent") for pair in pairs]
     return [("▄", f"heat{lower} on heat{upper}") for upper, lower in pairs]
 

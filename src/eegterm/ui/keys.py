@@ -6,7 +6,9 @@ from typing import Any
 
 from textual.keys import Keys
 
+from eegterm.config.settings import HEAD_MAPS
 from eegterm.core.errors import EegtermError, suggest
+from eegterm.core.steps import cycled
 
 EXPLORER_PREFIX = "explore_"
 
@@ -44,6 +46,13 @@ def pair(name: str, keys: str, text: str, effect: Callable[[int], Effect], words
         for key, word, by in zip(keys.split(), words.split(), (-1, 1), strict=True)
     )
     return Entry(text, tuple(actions))
+
+
+def next_head_map(model: Any) -> None:
+    """From another view, the first press only shows the map."""
+    if model.view == "head":
+        model.head_map = cycled(HEAD_MAPS, model.head_map)
+    model.view = "head"
 
 
 LOOKS = (

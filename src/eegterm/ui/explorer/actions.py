@@ -2,15 +2,16 @@
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any
+from typing import Any, get_args
 
 from msgspec.structs import replace
 
+from eegterm.config.settings import Power
 from eegterm.core.errors import EegtermError
 from eegterm.core.steps import cycled, stepped
 from eegterm.engine.picture import WINDOWS
 from eegterm.ui.explorer.model import Exploration
-from eegterm.ui.keys import LOOKS, PROGRAM, Effect, Entry, one, pair
+from eegterm.ui.keys import LOOKS, PROGRAM, Effect, Entry, next_head_map, one, pair
 from eegterm.ui.units import SCALES_UV
 
 _HIGHPASS_HZ = (0, 0.1, 0.2, 0.5, 1, 2, 4, 6, 8, 10)
@@ -125,6 +126,14 @@ GROUPS: dict[str, tuple[Entry, ...]] = {
     "Screen": (
         one("explore_plots", "1", "the three plots", _view("plots")),
         one("explore_erd", "2", "ERD", _view("erd")),
+        one("explore_head", "3", "head map", _view("head")),
+        one("head_map", "M", "next head map", _on(next_head_map)),
+        one(
+            "power",
+            "u",
+            "map in %, µV² or dB",
+            _on(lambda m: setattr(m, "power", cycled(get_args(Power), m.power))),
+        ),
         pair("zoom", "- +", "zoom the µV scale", _by(_scale), "out in"),
         one("auto_scale", "a", "automatic scale", _on(lambda model: setattr(model, "scale_uv", None))),
         *LOOKS,

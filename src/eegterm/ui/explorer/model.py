@@ -9,11 +9,13 @@ from dataclasses import dataclass, field, replace
 from eegterm.config.settings import Settings
 from eegterm.core.errors import EegtermError
 from eegterm.core.notices import Notice, Notices
+from eegterm.core.stream import Floats
 from eegterm.engine.erd import Erd
 from eegterm.engine.picture import Picture, Stft, default_window
 from eegterm.files.lens import Lens, Tuning
 from eegterm.files.regions import select_rows
 from eegterm.tempo.base import Beat
+from eegterm.ui.head_view import HeadView
 from eegterm.ui.notice_board import NoticeBoard
 
 _FIRST_SPAN_S = 20.0
@@ -31,6 +33,9 @@ class Pane:
     subject: str = ""
     lines: list[Beat] = field(default_factory=list)
     picture: Picture | None = None
+    head: HeadView | None = None
+    scalp: Floats | None = None
+    """Each channel's band power over the view."""
     erd: Erd | str | None = None
     """Or why there is none."""
 
@@ -48,6 +53,7 @@ class Exploration:
         self.scale_uv = None if settings.screen.scale_uv == "auto" else settings.screen.scale_uv
         self.auto_scale_uv, self.top_db = 50.0, 20
         self.view = "plots"
+        self.head_map, self.power = settings.screen.head_map, settings.screen.power
         self.speed, self.playing = speed, False
         self.loop_s: tuple[float, float] | None = None
         self.work: dict[str, float | None] = {}

@@ -13,7 +13,7 @@ from eegterm.dsp.spectrum import decibels
 from eegterm.engine.picture import TOP_HZ, Picture
 from eegterm.tempo.base import Beat
 from eegterm.ui.explorer.model import Exploration, Pane
-from eegterm.ui.heat import Cells, colour_key, heat_cells, levels
+from eegterm.ui.heat import Cells, colour_key, heat_cells, is_shaded, levels
 from eegterm.ui.lines import Line, clipped, gap, ruler, runs
 from eegterm.ui.raster import DOTS, waveforms
 from eegterm.ui.units import SYMBOLS, compact, round_up
@@ -31,7 +31,7 @@ class Plots:
         self._model, self._pane, self._picture, self._look = model, pane, picture, look
         self._request = request = picture.request
         self._cells = request.cells
-        self._plain = look.styles.colours <= 16 or look.glyphs == "ascii"
+        self._plain = is_shaded(look)
         self._events = self._visible(pane.lens.recording.markers)
         lines = self._visible(pane.lines)
         every = 2 ** math.ceil(math.log2(max(1.0, len(lines) * _LEAST_BAR_CELLS / request.cells)))

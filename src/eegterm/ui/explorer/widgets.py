@@ -12,6 +12,7 @@ from eegterm.engine.picture import PADDED
 from eegterm.ui.explorer.erd_view import erd_body
 from eegterm.ui.explorer.model import Exploration, Pane
 from eegterm.ui.explorer.plots import LEFT, RIGHT, Plots
+from eegterm.ui.head_view import spans_of
 from eegterm.ui.keys import Action
 from eegterm.ui.lines import Line, clipped, fit, gap, runs, spread
 from eegterm.ui.palette import Host
@@ -30,6 +31,15 @@ _HINTS = (
     (6, "explore_open", "open"),
     (8, "explore_compare", "compare"),
     (9, "explore_erd", "ERD"),
+    (9, "explore_head", "head"),
+)
+_HEAD_HINTS = (
+    (0, "explore_plots", "back to the plots"),
+    (1, "head_map", "next map"),
+    (2, "explore_scrub_back explore_scrub_on", "scrub"),
+    (3, "explore_time_out explore_time_in", "zoom"),
+    (4, "power", "units"),
+    (5, "explore_compare", "compare"),
 )
 _ERD_HINTS = (
     (0, "explore_plots", "back to the plots"),
@@ -125,9 +135,25 @@ class PaneView(Part):
             if width < 78:
                 return message("too narrow for two: widen it", width, height)
             return erd_body(pane.erd, pane.rows[0], width, height, self.look.glyphs)
+        if self.model.view == "head":
+            return self._head(pane, width, height)
         if pane.picture is None or (pane.picture.request.cells, pane.picture.request.dots) != self.columns:
             return message("reading", width, height)
         return Plots(self.model, pane, pane.picture, self.look).body(height)
+
+    def _head(self, pane: Pane, width: int, height: int) -> Body:
+        model = self.model
+        values = {p: p.head.values(p.scalp, model.power) for p in model.panes if p.head and p.scalp is not None}
+        if pane.head is None or pane not in values:
+            return message("reading", width, height)
+        spans = spans_of(*values.values())
+        body = pane.head.body(values[pane], spans, model.head_map, model.power, (width, height), self.look)
+        body.details = (
+            *body.details[:1],
+            f"{model.start_s:.1f}-{model.start_s + model.span_s:.1f} s",
+            *body.details[1:],
+        )
+        return body
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
         self._grabbed = event.x
@@ -164,7 +190,7 @@ class Timeline(Part):
         below = (
             notice_lines(model.shown_notices(), keymap, width)
             or self._work(width)
-            or [hint_line(_ERD_HINTS if model.view == "erd" else _HINTS, keymap, width)]
+            or [hint_line({"erd": _ERD_HINTS, "head": _HEAD_HINTS}.get(model.view, _HINTS), keymap, width)]
         )
         if len(below) + 1 != height:
             self.styles.height = len(below) + 1

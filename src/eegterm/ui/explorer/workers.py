@@ -10,7 +10,8 @@ from eegterm.core.errors import EegtermError
 from eegterm.core.system import now
 from eegterm.engine.erd import measure_erd
 from eegterm.engine.picture import Picture, Request, develop
-from eegterm.files.lens import Lens
+from eegterm.engine.topography import mean_power
+from eegterm.files.lens import Lens, Tuning
 from eegterm.files.regions import find_regions
 from eegterm.files.select import open_location
 from eegterm.files.tuning import tuning_from
@@ -20,6 +21,7 @@ from eegterm.sources.head_states import simulated_recording
 from eegterm.tempo.select import open_tempo
 from eegterm.ui.explorer.lane import Lane, Post
 from eegterm.ui.explorer.model import Exploration, Pane
+from eegterm.ui.head_view import HeadView
 
 DEMO = "demo"
 _SHOW_EVERY_S = 0.1
@@ -58,6 +60,9 @@ class Workers:
         for index, pane in enumerate(model.panes):
             if model.view == "erd":
                 self._once(f"measuring ERD {index + 1}", (pane, model.tuning), partial(self._erd, index, pane))
+            elif model.view == "head":
+                wanted = (model.tuning, (model.start_s, model.start_s + model.span_s))
+                self._once(f"mapping {index + 1}", (pane, wanted), partial(self._map, index, pane, *wanted))
             elif columns[index][0] > 0:
                 request = Request(pane.rows, model.tuning, model.stft, model.start_s, model.span_s, *columns[index])
                 self._once(f"reading {index + 1}", (pane, request), partial(self._develop, index, pane, request))
@@ -132,6 +137,12 @@ class Workers:
             post(partial(setattr, pane, "erd", measure_erd(pane.lens, rows, None, self._model.tuning, report)))
         except EegtermError as error:
             post(partial(setattr, pane, "erd", error.sentence))
+
+    def _map(self, index: int, pane: Pane, tuning: Tuning, span_s: tuple[float, float], post: Post) -> None:
+        pane.head = head = pane.head or HeadView(pane.lens.recording.info)
+        report = self._reporter(f"mapping {index + 1}", post)
+        power = mean_power(pane.lens, head.rows.tolist(), tuning, span_s, self._model.settings, report)
+        post(partial(setattr, pane, "scalp", power))
 
     def _reporter(self, name: str, post: Post) -> Callable[[float], None]:
         shown_s = now()

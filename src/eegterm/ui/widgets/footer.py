@@ -62,19 +62,19 @@ class Footer(Canvas):
         ]
 
     def _views(self, room: int) -> Line:
-        """As many are named as there is room for, starting with the present one and those after it."""
-        at = VIEWS.index(self.model.view)
-        room -= sum(len(self.look.keymap.label(f"view_{view}")) + 2 for view in VIEWS)
+        """As many as there is room for, starting with the present one and those after it."""
+        at, keys = VIEWS.index(self.model.view), {view: self.look.keymap.label(f"view_{view}") for view in VIEWS}
+        room -= 2
+        shown = [view for view in VIEWS[at:] + VIEWS[:at][::-1] if (room := room - len(keys[view] + view) - 3) >= 0]
         line: Line = []
-        named = [view for view in VIEWS[at:] + VIEWS[:at][::-1] if (room := room - len(view) - 1) >= 0]
-        for view in VIEWS:
-            key, name = f" {self.look.keymap.label(f'view_{view}')} ", f"{view} " * (view in named)
+        for view in filter(shown.__contains__, VIEWS):
+            key, name = f" {keys[view]} ", f"{view} "
             line += (
                 [(key + name, "accent reverse bold")]
                 if view == self.model.view
                 else [(key, "accent"), (name, "muted")]
             )
-        return line
+        return [*line, (" …" * (len(shown) < len(VIEWS)), "muted")]
 
 
 def hint_line(hints: Sequence[tuple[int, str, str]], keymap: Keymap, width: int) -> Line:
