@@ -34,6 +34,14 @@ def set_up(extras: str) -> None:
     stamp.write_bytes(project)
 
 
+def set_up_face_models() -> None:
+    """The tests' own copy. Without it they skip, so a failure here stops nothing."""
+    folder = Path(os.environ.get("EEGTERM_FACE_MODELS") or HOME / "face-models")
+    if len(list(folder.glob("*.tflite"))) < 2:
+        environment = os.environ | {"EEGTERM_FACE_MODELS": str(folder)}
+        subprocess.call([PYTHON, "-m", "eegterm", "face", "--setup"], env=environment)
+
+
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script runs before anything has checked
         sys.exit("eegterm needs Python 3.11 or later.")
@@ -42,6 +50,8 @@ def main() -> None:
         sys.exit(__doc__)
     extras, module = TASKS[task]
     set_up(extras)
+    if task == "test":
+        set_up_face_models()
     if task != "run":
         os.chdir(ROOT)
     command = [str(PYTHON), "-m", *module, *arguments]

@@ -21,12 +21,17 @@ from eegterm.config.settings import Settings
 from eegterm.core.errors import EegtermError, explain
 from eegterm.core.system import native_output_muted
 from eegterm.core.text import printable
+from eegterm.face import models
 from eegterm.ports.midi_port import open_systems
 from eegterm.sources import boards
 from eegterm.sources.lsl_library import lsl
 from eegterm.sources.ports import check_port, list_ports
 
-EXTRAS = {"link": ("aalink", "Ableton Link"), "mne": ("mne", "BrainVision, EEGLAB, FIF and MATLAB 7.3 files")}
+EXTRAS = {
+    "face": ("cv2", "face control from a camera or a video"),
+    "link": ("aalink", "Ableton Link"),
+    "mne": ("mne", "BrainVision, EEGLAB, FIF and MATLAB 7.3 files"),
+}
 _COLOURS = {"ok": "green", "none": "dim", "fix": "yellow"}
 
 
@@ -50,6 +55,7 @@ def run(options: argparse.Namespace) -> int:
         "midi": _midi,
         "audio": _audio,
         "extras": _extras,
+        "face": _face,
         "terminal": lambda: _terminal(console),
         "config": lambda: _config(settings, options.config),
     }
@@ -154,6 +160,14 @@ def _extras() -> Findings:
             yield Finding(
                 "fix", f"{extra} is not installed: {purpose}", f'In the checkout: pip install ".[{extra}]"'
             )
+
+
+def _face() -> Findings:
+    if not (models.folder().exists() or importlib.util.find_spec("cv2")):
+        yield Finding("none", "no models", "After installing the extra, run: eegterm face --setup")
+        return
+    models.load()
+    yield Finding("ok", f"the models are in {models.folder()}")
 
 
 def _terminal(console: Console) -> Findings:

@@ -105,6 +105,21 @@ def apart_from_terminal() -> dict[str, Any]:
     return {"start_new_session": True}
 
 
+def in_background() -> dict[str, Any]:
+    """Popen arguments for a child that Ctrl-C does not reach, and that will call `give_way`."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.BELOW_NORMAL_PRIORITY_CLASS}
+    # Not a session of its own: Linux shares time among sessions first, and niceness counts only within one.
+    return {"process_group": 0}
+
+
+def give_way() -> None:
+    """Lower this process's priority, and that of the threads it starts from now on."""
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.nice(10)
+
+
 def allow_rebind(listener: socket.socket) -> None:
     """Let a restarted program have its TCP port back at once. On Windows the option would share the port."""
     if sys.platform != "win32":

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from eegterm.core.errors import EegtermError, reason
+from eegterm.core.errors import EegtermError, install_advice, reason
 
 GZIP_MAGIC = b"\x1f\x8b"
 
@@ -20,7 +20,7 @@ def from_extra(module: str, path: Path, kind: str) -> Any:
     except ImportError as error:
         raise EegtermError(
             f"{path} is {kind}, which needs eegterm's mne extra ({module} is missing)",
-            'Install it from the checkout with: pip install ".[mne]"',
+            install_advice("mne"),
         ) from error
 
 
