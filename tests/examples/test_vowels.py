@@ -43,7 +43,7 @@ def sung(**face):
 def test_the_voice_follows_a_face_in_a_video_and_then_plain_osc(needs, monkeypatch):
     needs("csound")
     use_models(monkeypatch)
-    film("v.avi", [portrait(corners_px=-6)] * 4 + [portrait(jaw_px=12)] * 8, fps=10)
+    film("v.avi", [portrait(corners_px=-6)] * 8 + [portrait(jaw_px=12)] * 7, fps=10)
     with csound("vowels"):
         with headless("--config", EXAMPLES / "vowels.toml", "--face", "v.avi") as process:
             if "has ended" not in process.log:

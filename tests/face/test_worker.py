@@ -11,7 +11,7 @@ from eegterm.face import run
 from eegterm.face.tracker import FaceTracker
 from tests.face.portrait import film, no_face, portrait
 from tests.support.oscdump import oscdump
-from tests.support.running import finish, headless, wait_until
+from tests.support.running import headless, read_until, wait_until
 
 pytestmark = pytest.mark.usefixtures("ready")
 
@@ -61,12 +61,15 @@ def test_a_hung_worker_loses_its_face_and_is_then_ended(tracker, monkeypatch):
     assert not worker.is_running()
 
 
-def test_without_models_the_eeg_goes_on(monkeypatch):
+def test_without_models_the_eeg_goes_on(needs, tmp_path, monkeypatch):
+    needs("oscdump")
     monkeypatch.delenv("EEGTERM_FACE_MODELS")
-    with headless("--face", "v.avi", "--duration", 1) as process:
-        log = finish(process)
-    assert "Face control is off: the face models are not set up. Run: eegterm face --setup" in log
-    assert "00:01 | demo SIMULATED running" in log
+    with oscdump(tmp_path) as dump, headless("--face=v.avi", "--osc", dump.target) as process:
+        if "Face control is off" not in process.log:
+            read_until(process, "Face control is off")
+        assert "the face models are not set up. Run: eegterm face --setup" in process.log
+        dump.sync("/test/failed")
+        wait_until(lambda: "/eeg/" in dump.path.read_text().partition("/test/failed")[2])
 
 
 @pytest.mark.own_network
