@@ -4,6 +4,8 @@ from typing import Any, Literal, cast
 
 import msgspec
 
+from eegterm.config.games import GameKey
+
 
 class Toggle(msgspec.Struct, frozen=True):
     what: Literal["bandpass", "notch", "car", "hold", "osc", "record", "pause", "focus", "face"]
@@ -49,6 +51,10 @@ class Tweak(msgspec.Struct, frozen=True):
     by: int
 
 
+class Game(msgspec.Struct, frozen=True):
+    what: GameKey | Literal["play", "next", "leave", "restart", "sound", "baseline", "learn"]
+
+
 class SendOsc(msgspec.Struct, frozen=True):
     targets: tuple[str, ...]
 
@@ -88,7 +94,7 @@ class Dismiss(msgspec.Struct, frozen=True):
 
 
 Command = (Toggle | Adjust | Tap | Downbeat | Mark | Played | Connect | Switch | Rename) | (
-    Calibrate | Tweak | SendOsc | ResetEntrainment | Dismiss | Quit
+    Calibrate | Tweak | Game | SendOsc | ResetEntrainment | Dismiss | Quit
 )
 
 

@@ -50,6 +50,10 @@ def _apply(engine: "Engine", command: Command) -> None:
             threading.Thread(target=_retarget, args=(engine, command.targets), daemon=True).start()
         case Toggle(what="record", on=on):
             _switch_recording(engine, desk.recording != "on" if on is None else on)
+        case commands.Game():
+            engine.games.apply(command)
+        case commands.Calibrate(kind=kind) if engine.games.playing and not engine.settings.mappings:
+            engine.games.apply(commands.Game(kind))
         case commands.Calibrate():
             engine.mapper.calibrate(command.kind, command.mapping)
         case commands.Tweak():

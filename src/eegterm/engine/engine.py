@@ -10,6 +10,7 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable
+from operator import methodcaller
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,17 +20,17 @@ from eegterm.core.errors import EegtermError, explain
 from eegterm.core.notices import Notices
 from eegterm.core.stream import SignalInfo
 from eegterm.core.system import debugging, now
-from eegterm.engine.commands import (
-    Command,
-)
+from eegterm.engine.commands import Command, Game
 from eegterm.engine.desk import Desk
 from eegterm.engine.dispatch import dispatch
+from eegterm.engine.games import Games
 from eegterm.engine.messages import Ended, Job, Status
 from eegterm.engine.reload import Reloader
 from eegterm.engine.remote import Remote
 from eegterm.face.reading import Face
 from eegterm.face.tracker import FaceTracker
 from eegterm.feedback.mapper import Mapper
+from eegterm.outputs.fanout import tell
 from eegterm.sources.connection import Connection
 from eegterm.tempo.listed import ListedTempo
 from eegterm.tempo.select import open_tempo
@@ -94,6 +95,7 @@ class Engine:
             osc=self.desk.osc_targets,
             sending=self.desk.sending,
             guidance=self.mapper.guidance,
+            game=self.games.playing.name if self.games.playing else None,
             camera=self.camera.status,
             recording=self.desk.recording,
             recorded_s=self.desk.recorded_s,
@@ -133,6 +135,10 @@ class Engine:
             cleanup.callback(Reloader(self, origin).close)
         cleanup.callback(self.desk.close)
         self.desk.open()
+        self.games = Games(settings, self.desk, self.mapper, self.notices)
+        cleanup.callback(self.games.close)
+        if settings.games.play or settings.screen.view == "games":
+            self.submit(Game("play"))
         if self._job.record is not None:
             self.desk.record(Path(self._job.record).expanduser() if self._job.record else None)
 
@@ -146,6 +152,8 @@ class Engine:
         self._loaded = True
         while not (self._stopping or self._is_over()):
             self._turn()
+            if self.games.playing:
+                tell([self.games.playing], methodcaller("advance", self.mapper.signals), self.notices)
             self.obey()
             observe(self)
         self.obey()

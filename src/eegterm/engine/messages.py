@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from eegterm.config.games import GameName
 from eegterm.config.load import Origin
 from eegterm.config.settings import Edges, FilterSettings, Settings
 from eegterm.core.meter import Meter
@@ -53,6 +54,7 @@ class Status:
     osc: tuple[str, ...] = ()
     sending: tuple[str, ...] = ()
     guidance: Guidance | None = None
+    game: GameName | None = None
     camera: FaceStatus = field(default_factory=FaceStatus)
     recording: Literal["off", "on", "failed"] = "off"
     recorded_s: float = 0.0

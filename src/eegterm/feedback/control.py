@@ -35,13 +35,17 @@ class Control:
 
 
 class Chain:
-    def __init__(self, mapping: Mapping, calibration: Calibration, skewed: bool) -> None:
+    def __init__(
+        self, mapping: Mapping, calibration: Calibration, skewed: bool, typical: Span | None = None
+    ) -> None:
+        """`typical` stands in for a calibration that has not been made, in place of the adaptive range."""
         self.mapping = mapping
         self.calibration = calibration
         self.adaptive = AdaptiveRange(calibration.adaptive)
         self.level: float | None = None
         """The feature in the form that is calibrated; None while it is held."""
         self._skewed = skewed
+        self._typical = typical
         self._feature: float | None = None
         self._smooth: float | None = None
         self._value: float | None = None
@@ -98,4 +102,4 @@ class Chain:
             return "baseline", (mean - 2 * deviation, mean + 2 * deviation)
         if wanted in ("auto", "fixed") and own:
             return "fixed", own
-        return "adaptive", self.adaptive.span
+        return ("typical", self._typical) if self._typical else ("adaptive", self.adaptive.span)

@@ -1,7 +1,7 @@
 """One number from a live window: a band, a ratio, asymmetry, entropy or coherence."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -46,6 +46,11 @@ class Extractor:
         """Its logarithm is nearer to normal, so that is what gets calibrated."""
         where = ",".join(name.lower() for name in mapping.channels)
         self.key = " ".join(filter(None, ("".join(mapping.feature.lower().split()), mapping.power, where)))
+
+    def narrow(self, place: str, rows: Sequence[int]) -> None:
+        """Use whichever of these rows are usable, under a calibration of the place's own."""
+        self._rows, self._named = np.array(rows, int), False
+        self.key += f" @{place}"
 
     def rows(self, usable: Flags) -> Rows:
         """The channels to use now: all that were named or none; or else those that are usable."""

@@ -28,6 +28,9 @@ class Guidance:
 
 
 class Mapper:
+    TOPIC = "mappings"
+    """Of its notices."""
+
     def __init__(
         self, mappings: Sequence[Mapping], settings: CalibrationSettings, edges: tuple[Edges, ...], notices: Notices
     ) -> None:
@@ -62,13 +65,12 @@ class Mapper:
             return
         self._remember_ranges()
         before, self._running, self._guide = self._running, {}, None
-        self._notices.clear("mappings")
+        self._notices.clear(self.TOPIC)
         for mapping in mappings:
             try:
-                extractor = Extractor(mapping, info, self._edges)
-                chain = Chain(mapping, self.performer.calibration(extractor.key), extractor.is_skewed)
+                extractor, chain = self._connect(mapping, info)
             except EegtermError as error:
-                self._notices.error("mappings", error.sentence)
+                self._notices.error(self.TOPIC, error.sentence)
                 continue
             if mapping.name in before and before[mapping.name][0].key == extractor.key:
                 chain = before[mapping.name][1]
@@ -124,6 +126,10 @@ class Mapper:
             self.performer.save()
         if "performer" in vars(self):
             self.performer.wait()
+
+    def _connect(self, mapping: Mapping, info: SignalInfo) -> tuple[Extractor, Chain]:
+        extractor = Extractor(mapping, info, self._edges)
+        return extractor, Chain(mapping, self.performer.calibration(extractor.key), extractor.is_skewed)
 
     def _follow_guide(self, guide: Guide, elapsed_s: float) -> None:
         prompt = guide.prompt

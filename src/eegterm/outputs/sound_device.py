@@ -22,6 +22,11 @@ _REPORTERS = (
 )
 
 
+def latency_s(period_ms: int) -> float:
+    """`LATENCY` for another period, in seconds."""
+    return period_ms * (_PERIODS - 1) / 1000
+
+
 @functools.cache
 def _hush() -> object:
     """Stop ALSA and JACK from printing. Muting standard error would not do: the screen is drawn through it."""
@@ -53,7 +58,7 @@ def playback_devices() -> list[str]:
 
 
 @contextlib.contextmanager
-def speaker(pull: Callable[[int], Floats]) -> Iterator[None]:
+def speaker(pull: Callable[[int], Floats], period_ms: int = _PERIOD_MS) -> Iterator[None]:
     """The default device, which calls `pull` on a thread of its own for so many frames."""
     import miniaudio
 
@@ -69,7 +74,7 @@ def speaker(pull: Callable[[int], Floats]) -> Iterator[None]:
             device = miniaudio.PlaybackDevice(
                 nchannels=1,
                 sample_rate=RATE,
-                buffersize_msec=_PERIOD_MS,
+                buffersize_msec=period_ms,
                 callback_periods=_PERIODS,
                 backends=_backends(),
                 app_name="eegterm",

@@ -1,6 +1,7 @@
 """Everything a key can do, in one table. Keys, the help screen and the command palette all come from it."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Literal, Protocol, get_args
 
 from eegterm.config.settings import Power, Trace, View
@@ -12,6 +13,7 @@ from eegterm.engine.commands import (
     Command,
     Dismiss,
     Downbeat,
+    Game,
     Mark,
     ResetEntrainment,
     Tap,
@@ -78,6 +80,30 @@ def _or_in_mappings(usual: Effect, there: Effect) -> Effect:
     return lambda host: (there if host.model.view == "mappings" else usual)(host)
 
 
+def _or_in_games(usual: Effect, command: Game) -> Effect:
+    return lambda host: host.send(command) if host.model.view == "games" else usual(host)
+
+
+def _games(host: Host) -> None:
+    host.send(Game("next" if host.model.view == "games" else "play"))
+    host.model.view = "games"
+
+
+def _leaving_games(entry: Entry) -> Entry:
+    """Whichever key leads to another view also ends the game."""
+
+    def minded(action: Action) -> Action:
+        def effect(host: Host) -> None:
+            was_playing = host.model.view == "games"
+            action.effect(host)
+            if was_playing and host.model.view != "games":
+                host.send(Game("leave"))
+
+        return replace(action, effect=effect)
+
+    return replace(entry, actions=tuple(map(minded, entry.actions)))
+
+
 def _calibrate(kind: Literal["baseline", "learn"]) -> Effect:
     """A baseline is for all mappings, and learning for the chosen one."""
 
@@ -87,7 +113,7 @@ def _calibrate(kind: Literal["baseline", "learn"]) -> Effect:
         model.view = "mappings"
         host.send(Calibrate(kind, name))
 
-    return effect
+    return _or_in_games(effect, Game(kind))
 
 
 def _shown(view: View, command: Command) -> Effect:
@@ -101,17 +127,22 @@ def _shown(view: View, command: Command) -> Effect:
 
 
 def _span(by: int) -> Effect:
-    return _or_in_mappings(
+    usual = _or_in_mappings(
         _set("span_s", lambda model: stepped(SPANS_S, model.span_s, by)),
         _set("setting", lambda model: (model.setting + by) % len(SETTINGS)),
     )
+    return _or_in_games(usual, Game("right" if by > 0 else "left"))
 
 
 def _select(rows: int) -> Callable[[int], Effect]:
     return lambda by: lambda host: host.model.select(by * rows)
 
 
-GROUPS: dict[str, tuple[Entry, ...]] = {
+def _channel(by: int) -> Effect:
+    return _or_in_games(_select(1)(by), Game("up")) if by < 0 else _select(1)(by)
+
+
+_GROUPS: dict[str, tuple[Entry, ...]] = {
     "Source": (
         one("source", "s", "choose a source", lambda host: host.choose_source()),
         one("pause", "p", "pause, or go on", _send(Toggle("pause"))),
@@ -139,7 +170,9 @@ GROUPS: dict[str, tuple[Entry, ...]] = {
         one("learn", "K", "learn high and low", _calibrate("learn")),
         one("entrainment_reset", "E", "restart entrainment", _send(ResetEntrainment())),
         one("focus", "J", "start or end focus", _shown("focus", Toggle("focus"))),
-        Entry("games", (_view("0", "games"),)),
+        one("view_games", "0", "games; again, the next", _games),
+        one("game_restart", "R", "start the game afresh", _send(Game("restart"))),
+        one("game_sound", "S", "game's sound on or off", _send(Game("sound"))),
         Entry("face view", (_view("F", "face"),)),
         one("face", "C", "camera on or off", _shown("face", Toggle("face"))),
         one("ask", "A", "ask a question", lambda host: host.open_questions()),
@@ -155,7 +188,7 @@ GROUPS: dict[str, tuple[Entry, ...]] = {
     ),
     "Screen": (
         Entry("views", tuple(_view(str(number), view) for number, view in enumerate(VIEWS[:9], 1))),
-        pair("channel", "up down", "channel", _select(1), "previous next"),
+        pair("channel", "up down", "channel", _channel, "previous next"),
         pair("page", "pageup pagedown", "ten channels", _select(_PAGE), "previous next"),
         one("trace", "w", "filtered, raw or both", _cycle("trace", Trace)),
         pair("zoom", "- +", "zoom the µV scale", _scale, "out in"),
@@ -171,6 +204,7 @@ GROUPS: dict[str, tuple[Entry, ...]] = {
         *PROGRAM,
     ),
 }
+GROUPS = {name: tuple(map(_leaving_games, entries)) for name, entries in _GROUPS.items()}
 ACTIONS = actions_of(GROUPS)
 
 

@@ -70,7 +70,7 @@ class MappingsPanel(Panel):
     def _foot(self, mapping: Mapping, width: int) -> list[Line]:
         rule: Line = [(" " + "─" * (width - 2), "border")]
         if guidance := self.model.status.guidance:
-            return [rule, *_guide(guidance, width)]
+            return [rule, *guide_lines(guidance, width)]
         rows: list[Line] = [[], []]
         for index, setting in enumerate(SETTINGS):
             value, chosen = value_of(mapping, setting), index == self.model.setting
@@ -95,7 +95,7 @@ class MappingsPanel(Panel):
         ]
 
 
-def _guide(guidance: Guidance, width: int) -> list[Line]:
+def guide_lines(guidance: Guidance, width: int) -> list[Line]:
     left = f" {max(0.0, guidance.total_s - guidance.done_s):.0f} s"
     bar = bar_across(guidance.done_s / guidance.total_s, width - 10)
     return [

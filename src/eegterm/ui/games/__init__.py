@@ -1,0 +1,1 @@
+"""The pictures of the games: a state in, lines out."""
