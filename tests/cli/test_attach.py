@@ -264,7 +264,7 @@ def test_plain_is_lines_of_text_that_take_commands():
         assert process.wait(30) == 0
     assert "Source demo running, 8 channels at 250 hertz, SIMULATED.\n" in lines
     assert all(line.isascii() and line[:-1].isprintable() for line in lines)
-    assert notes(read_with_mne(next(Path("recordings").iterdir()))[0], "first solo")
+    assert notes(read_with_mne(next(Path("recordings").glob("*.bdf")))[0], "first solo")
 
 
 def test_the_systemd_unit_is_valid_and_its_command_runs(needs, tmp_path):
@@ -281,4 +281,4 @@ def test_the_systemd_unit_is_valid_and_its_command_runs(needs, tmp_path):
         read_until(engine, "usable")
         engine.terminate()
         assert "Saved" in finish(engine)
-    assert_whole(next(Path("recordings").iterdir()), 1)
+    assert_whole(next(Path("recordings").glob("*.bdf")), 1)

@@ -65,7 +65,7 @@ def test_keys_reach_the_engine_and_nothing_is_recorded_unasked(tmp_path):
         terminal.wait_for("REC off", "Saved")
         terminal.press("\x03")
         assert terminal.exit_status() == 0
-    [take] = Path("recordings").iterdir()
+    [take] = Path("recordings").glob("*.bdf")
     assert read_with_mne(take)[1].shape[1] >= 250
 
 

@@ -60,7 +60,7 @@ def test_a_pedal_starts_a_recording_and_osc_marks_and_stops_it():
             pass
         engine.terminate()
         finish(engine)
-    [path] = Path("recordings").iterdir()
+    [path] = Path("recordings").glob("*.bdf")
     recording = read(path)[0]
     assert [m.label for m in recording.markers if "eyes" not in m.label] == ["marker 1", "solo", "7"]
     assert [(note.pitch, note.velocity, note.channel) for note in recording.notes] == [(36, 77, 1), (36, 0, 1)]

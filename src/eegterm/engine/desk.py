@@ -16,6 +16,7 @@ from eegterm.outputs.fanout import tell
 from eegterm.outputs.osc import OscOutput
 from eegterm.outputs.recorder import Recorder, dated_path
 from eegterm.outputs.select import open_outputs
+from eegterm.outputs.store import StoreOutput
 
 if TYPE_CHECKING:
     from eegterm.engine.session import Session
@@ -31,6 +32,7 @@ class Desk:
         self.outputs: list[Output] = []
         self._osc: OscOutput | None = None
         self._recorders: list[Recorder] = []
+        self._stores: list[StoreOutput] = []
         self._first_path = Path()
         self.entrainment = EntrainmentTracker()
         self.expects_notes = False
@@ -129,15 +131,24 @@ class Desk:
         self._recorders.append(recorder)
         self.attach(recorder)
         self._notices.clear("recording")
+        self._notices.clear("store")
+        self._stores.append(StoreOutput(recorder, self._settings_in_force, self._notices))
+        self.attach(self._stores[-1])
         self._notices.info("saved", f"Recording to {recorder.path}")
 
     def stop_recording(self) -> None:
         if self._recorders and self._recorders[-1] in self.outputs:
-            self.detach(self._recorders[-1])
-            self._recorders[-1].close()
+            for output in (self._recorders[-1], self._stores[-1]):
+                self.detach(output)
+                output.close()
 
     def close(self) -> None:
         self.stop_recording()
         tell([*{*self.outputs, *filter(None, [self._osc])}], lambda output: output.close(), self._notices)
         for recorder in self._recorders:
             recorder.wait()
+        for store in self._stores:
+            store.wait()
+
+    def _settings_in_force(self) -> Settings:
+        return self._session.carry_over(self._settings) if self._session else self._settings
