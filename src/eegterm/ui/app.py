@@ -21,6 +21,8 @@ from eegterm.ui.themed_app import ThemedApp
 from eegterm.ui.widgets.canvas import Scene
 
 _CONFIRM_S = 10.0
+_REPAINT_BEHIND_S = 2.0
+"""On a slow link the dashboard stands still behind another screen, but questions stay open too long for that."""
 
 
 class EngineLink(Protocol):
@@ -90,7 +92,12 @@ class EegtermApp(ThemedApp):
         self._ask(prompt, lambda text: SendOsc(tuple(text.replace(",", " ").split())))
 
     def open_questions(self) -> None:
-        self.model.say("Questions are not available.")
+        from eegterm.ui.ask_live import live_loader
+        from eegterm.ui.ask_pane import AskPane
+
+        if not self.is_screen_installed("ask"):
+            self.install_screen(AskPane(self.look, self.model.settings.ask, lambda: live_loader(self.model)), "ask")
+        self.push_screen("ask")
 
     def detach(self) -> None:
         self._engine.send(Leave(on_purpose=True))
@@ -107,7 +114,11 @@ class EegtermApp(ThemedApp):
             self.send(Quit())
 
     async def _follow_engine(self) -> None:
+        repaint_s = 0.0
         while update := await asyncio.to_thread(self._engine.receive):
             self.model.take(update)
-            self._dashboard.show()
+            asking = any(screen.name == "ask" for screen in self.screen_stack)
+            if due := asking and bool(self.model.settings.screen.low_bandwidth) and now() >= repaint_s:
+                repaint_s = now() + _REPAINT_BEHIND_S
+            self._dashboard.show(at_once=due)
         self.exit()
