@@ -66,7 +66,7 @@ def left_on(messages):
 def test_chords_change_on_the_bar_line_and_end_when_the_music_does():
     sent, cues = performed(counted(9), {0: MAJOR, 2.5: MINOR}, 8)
     assert struck(sent) == {0.04: [48, 64, 67, 71, 74], 2: [53, 69, 72, 76, 79], 4: [45, 60, 64]}
-    assert cues[1:] == pytest.approx([0.06, 0.06])
+    assert cues[1:] == pytest.approx([0.09, 0.09])
     assert {message.time for message in sent if message.type == "polytouch"} == {2.5}
     assert (left_on(sent), {message.channel for message in sent}) == (set(), {2})
 

@@ -8,7 +8,7 @@ from eegterm.feedback.games.harmony import Chord, HarmonyState, loudness
 from eegterm.ports.midi import Midi
 from eegterm.tempo.base import Beat
 
-LEAD_S = 0.06
+LEAD_S = 0.09
 """A chord is chosen this long before its bar line, which gives a sound device the time to play it there."""
 _NOTE_OFF, _NOTE_ON, _PRESSURE = 0x80, 0x90, 0xA0
 _LEAST_PRESSURE_STEP = 3

@@ -22,11 +22,6 @@ _REPORTERS = (
 )
 
 
-def latency_s(period_ms: int) -> float:
-    """`LATENCY` for another period, in seconds."""
-    return period_ms * (_PERIODS - 1) / 1000
-
-
 @functools.cache
 def _hush() -> object:
     """Stop ALSA and JACK from printing. Muting standard error would not do: the screen is drawn through it."""
@@ -58,7 +53,7 @@ def playback_devices() -> list[str]:
 
 
 @contextlib.contextmanager
-def speaker(pull: Callable[[int], Floats], period_ms: int = _PERIOD_MS) -> Iterator[None]:
+def speaker(pull: Callable[[int], Floats], period_ms: int = _PERIOD_MS, periods: int = _PERIODS) -> Iterator[None]:
     """The default device, which calls `pull` on a thread of its own for so many frames."""
     import miniaudio
 
@@ -75,7 +70,7 @@ def speaker(pull: Callable[[int], Floats], period_ms: int = _PERIOD_MS) -> Itera
                 nchannels=1,
                 sample_rate=RATE,
                 buffersize_msec=period_ms,
-                callback_periods=_PERIODS,
+                callback_periods=periods,
                 backends=_backends(),
                 app_name="eegterm",
             )

@@ -7,10 +7,12 @@ from eegterm.core.errors import explain
 from eegterm.core.notices import Notices
 from eegterm.core.stream import Floats
 from eegterm.core.system import now
-from eegterm.outputs.sound_device import latency_s, speaker
+from eegterm.outputs.sound_device import speaker
 from eegterm.outputs.synth import Synth
 
-_PERIOD_MS = 15
+_PERIOD_MS, _PERIODS = 45, 2
+"""PulseAudio holds only one period, and on a busy machine a shorter one runs dry."""
+_LATENCY_S = 0.035
 _FADE_S = 0.5
 
 
@@ -47,10 +49,10 @@ class SynthSpeaker:
 
         def pull(frames: int) -> Floats:
             self._synth.muted = off.is_set()
-            return self._synth.render(frames, now() + latency_s(_PERIOD_MS))
+            return self._synth.render(frames, now() + _LATENCY_S)
 
         try:
-            with speaker(pull, _PERIOD_MS):
+            with speaker(pull, _PERIOD_MS, _PERIODS):
                 off.wait()
                 time.sleep(_FADE_S)
         except Exception as failure:

@@ -53,8 +53,9 @@ def _sky(sketch: Sketch, state: FlowState, lens: _Lens) -> None:
     x, foot = np.arange(0, width, 0.5), 1.2 * lens.horizon
     ridge = _ridge(x / width, state.distance) * lens.horizon
     slopes = np.arange(foot, 0, -3.0)[:, None]
-    sketch.dots(x[::2], np.where(slopes > ridge[::2] + 1, slopes, -1), "trace2 faint")
-    sketch.dots(x, ridge, "trace2")
+    if not sketch.plain:
+        sketch.dots(x[::2], np.where(slopes > ridge[::2] + 1, slopes, -1), "trace2 faint")
+    sketch.dots(x, ridge, "delta" if sketch.plain else "trace2")
 
 
 def _ridge(across: Floats, distance: float) -> Floats:
@@ -66,22 +67,27 @@ def _ridge(across: Floats, distance: float) -> Floats:
 
 def _road(sketch: Sketch, state: FlowState, lens: _Lens) -> None:
     ties = np.arange(_NEAREST, 2.5 * sketch.rows**0.7, 2.0)[:, None] + -state.distance % 2
-    sketch.dots(*lens(np.arange(-9.8, 10, 0.4), ties, RING_RADIUS), "trace2 faint")
-    sketch.dots(
-        *lens(np.linspace(-_EDGE, _EDGE, int(lens.unit)), ties[: sketch.rows // 7 + 2], RING_RADIUS), "accent faint"
-    )
+    if sketch.plain:
+        sketch.dots(*lens(np.array([-0.8, -0.4, 0, 0.4, 0.8]), ties[:4], RING_RADIUS), "accent")
+    else:
+        sketch.dots(*lens(np.arange(-9.8, 10, 0.4), ties, RING_RADIUS), "trace2 faint")
+        sketch.dots(
+            *lens(np.linspace(-_EDGE, _EDGE, int(lens.unit)), ties[: sketch.rows // 7 + 2], RING_RADIUS),
+            "accent faint",
+        )
     ahead = _EYE / np.linspace(_EYE / (_EYE + _FURTHEST), 1.5, 2 * sketch.height) - _EYE
     sketch.dots(*lens(np.array([[-_EDGE], [_EDGE]]), ahead, RING_RADIUS), "accent")
 
 
 def _rings(sketch: Sketch, state: FlowState, lens: _Lens) -> None:
     first = int(state.distance / RING_EVERY) + 1
-    for number in range(first + 3, first - 1, -1):
+    for number in range(first + (1 if sketch.plain else 3), first - 1, -1):
         ahead = number * RING_EVERY - state.distance
         x, y = map(float, lens(ring_across(number), ahead))
         radius = RING_RADIUS * lens.unit * _EYE / (_EYE + ahead)
         lined_up = number == first and abs(state.across - ring_across(number)) <= RING_RADIUS
-        style = "good" if lined_up else "trace3" if number < first + 2 else "trace3 faint"
+        style = "text" if sketch.plain else "trace3" if number < first + 2 else "trace3 faint"
+        style = "good" if lined_up else style
         sketch.ring(x, y, radius, style, cover=number == first)
         for inset in (0.7, 1.4) if lined_up else ():
             sketch.ring(x, y, radius - inset, style)

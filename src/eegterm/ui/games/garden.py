@@ -1,5 +1,7 @@
 """Alpha Garden: alpha is the sun, and beta the wind."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from eegterm.core.stream import Floats
@@ -10,7 +12,15 @@ from eegterm.ui.games.sketch import ACROSS, DOWN, Sketch, scatter
 _PLACES, _HEIGHTS = np.array([plant[1:] for plant in LAYOUT]).T
 _PETALS = ("gamma bold", "trace3 bold", "alpha bold", "accent bold", "text bold")
 _ROWS_FOR_PETALS = 28
+_SWAYS_PER_S = 7
 _GOLDEN = 0.618034
+
+
+def paced(state: GardenState, shown: object) -> GardenState:
+    """Swaying repaints nearly every row, so it is done less often. Sun, wind and flowers follow every frame."""
+    if isinstance(shown, GardenState) and 0 <= state.time_s - shown.time_s < 1 / _SWAYS_PER_S:
+        return replace(shown, sun=state.sun, wind=state.wind, flowers=state.flowers)
+    return state
 
 
 def draw(sketch: Sketch, state: GardenState) -> None:
@@ -61,7 +71,7 @@ def _plants(sketch: Sketch, state: GardenState) -> None:
     plant, part, x, y, luck = (
         values[shown] for values in (points.plant, points.part, points.x, points.y, points.luck)
     )
-    sway = (0.012 + 0.05 * state.wind) * np.sin(1.3 * state.time_s + 9 * _PLACES)
+    sway = (0.012 + 0.04 * wilt) * np.sin(1.3 * state.time_s + 9 * _PLACES)
     x, y = x + (sway[plant] + 0.3 * wilt) * y**2, y * (1 - 0.3 * wilt * y) - 0.7 * wilt * x**2
     feet, scale = _PLACES * sketch.width, tallest * _HEIGHTS * sizes**0.6
     x, y = feet[plant] + x * scale[plant], _ground(sketch, feet)[plant] - y * scale[plant]

@@ -35,8 +35,7 @@ def chord_name(chord: Chord) -> str:
     return NOTES[chord.voices[0].pitch % 12] + _SUFFIXES[chord.mood][upper]
 
 
-def draw(sketch: Sketch, state: HarmonyState, sound: Sound, beat: Beat | None, plain: bool) -> None:
-    """`plain` is for a terminal with too few colours to tell a key that is down by its colour."""
+def draw(sketch: Sketch, state: HarmonyState, sound: Sound, beat: Beat | None) -> None:
     chord = sound.chords[-1] if sound.sounding else None
     keyboard = 0 if sketch.rows < 13 else 2 if sketch.rows < 24 else 5
     _progression(sketch, state, sound, beat)
@@ -44,7 +43,7 @@ def draw(sketch: Sketch, state: HarmonyState, sound: Sound, beat: Beat | None, p
     top = 1 + (sketch.rows - 1 - keyboard - pitch * len(BANDS) + 1) // 2
     for band in range(len(BANDS)):
         _string(sketch, state, chord, band, top + (len(BANDS) - 1 - band) * pitch, pitch)
-    _keyboard(sketch, chord, keyboard, plain)
+    _keyboard(sketch, chord, keyboard)
 
 
 def moods(state: HarmonyState, width: int) -> Line:
@@ -92,9 +91,9 @@ def _string(sketch: Sketch, state: HarmonyState, chord: Chord | None, band: int,
     sketch.dots(_LEFT * ACROSS + along * length, y, name if pitches else f"{name} faint")
 
 
-def _keyboard(sketch: Sketch, chord: Chord | None, rows: int, plain: bool) -> None:
+def _keyboard(sketch: Sketch, chord: Chord | None, rows: int) -> None:
     down = {voice.pitch: BANDS[voice.band] for voice in chord.voices} if chord else {}
-    wide = min(sketch.columns // len(_WHITE), 6)
+    wide, plain = min(sketch.columns // len(_WHITE), 6), sketch.plain
     left, top = (sketch.columns - wide * len(_WHITE)) // 2, sketch.rows - rows
     for row in range(rows):
         for index, pitch in enumerate(_WHITE):

@@ -17,9 +17,11 @@ ACROSS, DOWN = 2, 4
 class Sketch:
     """A cell has one colour: that of whatever was drawn in it last."""
 
-    def __init__(self, columns: int, rows: int, glyphs: GlyphSet) -> None:
+    def __init__(self, columns: int, rows: int, glyphs: GlyphSet, colours: int) -> None:
         self.columns, self.rows, self.glyphs = columns, rows, glyphs
         self.width, self.height = columns * ACROSS, rows * DOWN
+        self.plain = colours <= 16 or glyphs == "ascii"
+        """Nothing can be told apart by being faint, so what is only decoration is best left out."""
         self._dots = DOTS[glyphs]
         self._down, self._across = self._dots.bits.shape
         self._lit = np.zeros((rows * self._down, columns * self._across), np.uint8)

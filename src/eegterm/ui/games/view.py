@@ -32,13 +32,13 @@ def game_body(report: GameReport, beat: Beat | None, width: int, height: int, lo
     details = [_TITLES[report.game]]
     meters = harmony.moods(state, width) if isinstance(state, HarmonyState) else _meters(report, width)
     foot = guide_lines(report.guidance, width) if report.guidance else [meters, _keys(report.game, width, look)]
-    sketch = Sketch(width, height - len(foot), look.glyphs)
+    sketch = Sketch(width, height - len(foot), look.glyphs, look.styles.colours)
     if isinstance(state, GardenState):
         garden.draw(sketch, state)
     elif isinstance(state, FlowState):
         flow.draw(sketch, state)
     elif isinstance(state, HarmonyState) and sound:
-        harmony.draw(sketch, state, sound, beat, plain=look.styles.colours <= 16 or look.glyphs == "ascii")
+        harmony.draw(sketch, state, sound, beat)
         details += [f"in {harmony.NOTES[state.key]}", _SPEAKER[sound.speaker], *["MIDI"] * sound.midi]
     if gauges := report.gauges:
         if any(gauge.held for gauge in gauges):
