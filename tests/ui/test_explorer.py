@@ -229,3 +229,13 @@ def test_in_a_real_terminal_and_what_cannot_be_opened():
         assert terminal.exit_status() == 2
         assert b"no format" in terminal.output
     assert "missing.edf: no such file" in run("explore", "missing.edf").stderr
+
+
+def test_a_question_is_answered_from_the_file_in_view(data):
+    async def script(app, press, pilot):
+        await pilot.press("A", *"alpha at Oz", "enter")
+        while "rule-based" not in text(app):
+            await pilot.pause(0.02)
+        return text(app)
+
+    assert "Relative alpha at Oz: mean 61.1%" in explore(script, data / "eegmmidb/S001R02.edf")

@@ -14,6 +14,11 @@ def test_view(view, size, snapshot):
     assert after(VIEWS[view], size=size) == snapshot
 
 
+@pytest.mark.parametrize("keys", ["8", "9 g g", "M M g g"])
+def test_feedback(keys, snapshot):
+    assert after(keys, look=text) == snapshot
+
+
 @pytest.mark.parametrize("view", ["signal", "bars", "channels"])
 def test_trouble(view, snapshot):
     assert after(VIEWS[view], [update(faults=True)]) == snapshot

@@ -21,7 +21,18 @@ from eegterm.engine.commands import (
     Tweak,
 )
 from eegterm.feedback.tweaks import SETTINGS
-from eegterm.ui.keys import EXPLORER_PREFIX, LOOKS, PROGRAM, Action, Entry, Keymap, actions_of, one, pair
+from eegterm.ui.keys import (
+    EXPLORER_PREFIX,
+    LOOKS,
+    PROGRAM,
+    Action,
+    Entry,
+    Keymap,
+    actions_of,
+    next_head_map,
+    one,
+    pair,
+)
 from eegterm.ui.model import Model
 from eegterm.ui.units import SCALES_UV, SPANS_S
 
@@ -195,6 +206,7 @@ _GROUPS: dict[str, tuple[Entry, ...]] = {
         one("auto_scale", "a", "automatic scale", _set("scale_uv", lambda _: None)),
         pair("span", "left right", "seconds shown", _span),
         one("power", "u", "power in %, µV² or dB", _cycle("power", Power)),
+        one("head_map", "M", "next head map", lambda host: next_head_map(host.model)),
         one("freeze", "space", "freeze the picture", lambda host: host.model.toggle_freeze()),
         *LOOKS,
     ),

@@ -86,6 +86,7 @@ class Model:
         self.view = screen.view
         self.trace = screen.trace
         self.power = screen.power
+        self.head_map = screen.head_map
         self.span_s = screen.span_s
         self.scale_uv = None if screen.scale_uv == "auto" else screen.scale_uv
         self.auto_scale_uv = {"raw": 50.0, "filtered": 50.0}

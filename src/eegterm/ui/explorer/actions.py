@@ -95,6 +95,7 @@ GROUPS: dict[str, tuple[Entry, ...]] = {
         one("explore_compare", "v", "compare, or stop", _app("compare")),
         pair("channel", "up down", "channel", _by(Exploration.step_channel), "previous next"),
         one("explore_region", "r", "next region", _on(_region)),
+        one("ask", "A", "ask a question", _app("open_questions")),
         one("explore_pick", "/", "channels by name", _app("choose_channels")),
     ),
     "Sound": (
@@ -129,10 +130,10 @@ GROUPS: dict[str, tuple[Entry, ...]] = {
         one("explore_head", "3", "head map", _view("head")),
         one("head_map", "M", "next head map", _on(next_head_map)),
         one(
-            "power",
+            "explore_power",
             "u",
             "map in %, µV² or dB",
-            _on(lambda m: setattr(m, "power", cycled(get_args(Power), m.power))),
+            _on(lambda m: setattr(m, "explore_power", cycled(get_args(Power), m.power))),
         ),
         pair("zoom", "- +", "zoom the µV scale", _by(_scale), "out in"),
         one("auto_scale", "a", "automatic scale", _on(lambda model: setattr(model, "scale_uv", None))),

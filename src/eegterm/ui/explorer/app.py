@@ -138,6 +138,20 @@ class ExplorerApp(ThemedApp):
         choices = [(label, "the next such event") for label in list(labels)[:100]]
         self.ask(Prompt("Go to 75.5, 1:15, bar 12 or an event", "", choices), self.model.go_to_text)
 
+    def open_questions(self) -> None:
+        from eegterm.engine.ask_frames import FileFrames
+        from eegterm.ui.ask_pane import AskPane
+
+        if not self.is_screen_installed("ask"):
+            frames, panes = FileFrames(self.model.settings), self.model.panes
+            pane = AskPane(
+                self.look,
+                self.model.settings.ask,
+                lambda: frames.loader(panes[0].location, panes[0].lens.recording.state),
+            )
+            self.install_screen(pane, "ask")
+        self.push_screen("ask")
+
     def play_or_pause(self) -> None:
         model, player = self.model, self.crew.player
         assert player

@@ -38,7 +38,7 @@ _HEAD_HINTS = (
     (1, "head_map", "next map"),
     (2, "explore_scrub_back explore_scrub_on", "scrub"),
     (3, "explore_time_out explore_time_in", "zoom"),
-    (4, "power", "units"),
+    (4, "explore_power", "units"),
     (5, "explore_compare", "compare"),
 )
 _ERD_HINTS = (

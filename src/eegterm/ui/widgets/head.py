@@ -28,5 +28,5 @@ class HeadPanel(Panel):
         usable = np.all([frame.usable for frame in (recent[0], *frames)], axis=0)
         power = np.where(usable[:, None], np.mean([frame.power for frame in frames], axis=0), np.nan)
         values = self._view.values(power, self.model.power)
-        name = self.model.settings.screen.head_map
+        name = self.model.head_map
         return self._view.body(values, spans_of(values), name, self.model.power, (width, height), self.look)

@@ -15,8 +15,11 @@ _MOST_DOTS = 13
 
 class Header(Canvas):
     def draw(self, width: int, height: int) -> list[Line]:
+        camera: Line = [("● CAM", "warning bold")] * (self.model.status.camera.state in ("starting", "running"))
         top = spread(
-            width, self._source(width), [(0, self._recording()), (0, self._osc(width)), (2, self._others())]
+            width,
+            self._source(width),
+            [(0, camera), (0, self._recording()), (0, self._osc(width)), (2, self._others())],
         )
         return [fit(top, width), fit(spread(width, self._music(width), [(0, self._window(width))]), width)]
 
