@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from benchmarks.terminal import EEGTERM, in_terminal, peer
+from benchmarks.terminal import EEGTERM, in_terminal, peer, usage
 from tests.support.cyton import EmulatedCyton
 
 RANDOM = np.random.default_rng(0)
@@ -13,14 +13,9 @@ MEASURED_S = 20
 
 
 def measure(command: list[str]) -> tuple[float, float]:
-    """Percent of one core, and resident megabytes, each summed over every process."""
     with in_terminal(command) as parent:
         time.sleep(WARM_UP_S)
-        family = [parent, *parent.children(recursive=True)]
-        before_s = sum(sum(process.cpu_times()[:2]) for process in family)
-        time.sleep(MEASURED_S)
-        used_s = sum(sum(process.cpu_times()[:2]) for process in family) - before_s
-        return 100 * used_s / MEASURED_S, sum(process.memory_info().rss for process in family) / 1e6
+        return usage(parent, MEASURED_S)
 
 
 def main() -> None:

@@ -70,7 +70,7 @@ def test_hum_and_faults_that_come_later_give_the_same_frames_at_any_block_size()
     for other in runs[1:]:
         assert other.edges == runs[0].edges
         assert [frame.quality for frame in other.bars] == [frame.quality for frame in runs[0].bars]
-        np.testing.assert_allclose([f.power for f in other.bars], [f.power for f in runs[0].bars], rtol=1e-9)
+        np.testing.assert_allclose([f.power for f in other.bars], [f.power for f in runs[0].bars], 1e-9, 1e-12)
 
 
 @pytest.mark.parametrize(

@@ -119,9 +119,7 @@ def test_the_program_sends_both_as_osc(needs, tmp_path):
     needs("oscdump")
     Path("a.toml").write_text("[focus]\nwarmup_s = 0\nbaseline_s = 1\nwindow_s = 1\n")
     with oscdump(tmp_path) as dump:
-        assert not run(
-            "--headless", "--focus", "--config=a.toml", "--duration=5", "--osc", dump.target
-        ).returncode
+        assert not run("--headless", "--focus", "--config=a.toml", "--duration=5", "--osc", dump.target).returncode
         messages = dump.messages()
     types = {address: kinds for address, kinds, _ in messages}
     assert (types["/eeg/engagement"], types["/eeg/focus"]) == ("f", "i")

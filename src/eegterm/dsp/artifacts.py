@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,13 @@ _BY_THE_EYES = re.compile(r"(eeg )?(fp[12z]|af[\dz]+|[vh]?eog.*)(-.*)?", re.IGNO
 _PLACED = re.compile(r"(eeg )?(f|fc|ft|c|t|cp|tp|p|po|o)(\d+|z)(-.*)?", re.IGNORECASE)
 
 
+class _Limits(NamedTuple):
+    raised: Floats
+    """(slow and fast, channels, 1)"""
+    large: Floats
+    alive: Flags
+
+
 class ArtifactFinder:
     """Each channel is compared with its own last 20 s, so a noisy electrode is not one long artefact."""
 
@@ -33,9 +41,9 @@ class ArtifactFinder:
             self._may_blink = np.array([name.lower().removeprefix("eeg ").startswith("f") for name in names])
         self._cell = max(1, round(_CELL_S * info.fs))
         self._slow = Filter(info.fs, _SLOW_HZ, None)
-        self._fast = (Filter(info.fs, _FAST_HZ, 50), Filter(info.fs, None, 60))
-        self._past: deque[Floats] = deque(maxlen=_BASELINE_CELLS)
-        self._baseline: Floats | None = None
+        self._fast = Filter(info.fs, _FAST_HZ, 50, 60)
+        self._past = Ring(2 * len(self._rows), _BASELINE_CELLS)
+        self._limits: _Limits | None = None
         self._linger = dict.fromkeys(_LINGER_CELLS, 0)
         self._done = 0
         self.found: deque[Artifact] = deque(maxlen=1000)
@@ -47,45 +55,61 @@ class ArtifactFinder:
         samples = raw.read(self._done, self._done + cells * self._cell)[self._rows]
         shape = (len(samples), cells, self._cell)
         slow = abs(self._slow(samples)).reshape(shape).max(axis=2)
-        fast = np.sqrt((self._fast[1](self._fast[0](samples)) ** 2).reshape(shape).mean(axis=2))
-        for levels in np.stack((slow.T, fast.T), axis=1):
-            self._judge(levels, enabled[self._rows])
-            self._done += self._cell
+        fast = np.sqrt((self._fast(samples) ** 2).reshape(shape).mean(axis=2))
+        levels, enabled, at = np.array((slow, fast)), enabled[self._rows], 0
+        while at < cells:
+            # Each stretch ends where the baseline is due, and its last cell is judged by the new one.
+            until = at + _REFRESH_CELLS - self._done // self._cell % _REFRESH_CELLS
+            stretch = levels[:, :, at:until]
+            # A filled gap is not what quiet looks like.
+            self._past.append(stretch[:, :, stretch[1].max(axis=0) > 0.05].reshape(2 * len(slow), -1))
+            self._judge(levels[:, :, at : until - 1], enabled)
+            if until <= cells:
+                self._refresh()
+                self._judge(levels[:, :, until - 1 : until], enabled)
+            at = until
 
     def within(self, start: int, stop: int) -> tuple[str, ...]:
         """The kinds that touch a window, as far as they were known when it ended."""
         recent = takewhile(lambda artifact: artifact.stop > start, reversed(self.found))
         return tuple(sorted({artifact.kind for artifact in recent if artifact.start + self._cell <= stop}))
 
-    def _judge(self, levels: Floats, enabled: Flags) -> None:
-        if levels[1].max() > 0.05:  # A filled gap is not what quiet looks like.
-            self._past.append(levels)
-        if self._done // self._cell % _REFRESH_CELLS == _REFRESH_CELLS - 1 and self._past:
-            self._baseline = np.median(self._past, axis=0)
-        if self._baseline is None:
-            return
-        alive = enabled & (self._baseline[1] > 0.05)
-        for kind in self._kinds(levels[:, alive], self._baseline[:, alive], self._may_blink[alive]):
-            self._linger[kind] = _LINGER_CELLS[kind]
-        for kind in ["movement"] if self._linger["movement"] else [k for k, left in self._linger.items() if left]:
-            self._extend(kind)
-        self._linger = {kind: max(0, left - 1) for kind, left in self._linger.items()}
+    def _refresh(self) -> None:
+        ordered = np.sort(self._past.read(self._past.start, self._past.stop))
+        if count := ordered.shape[1]:
+            slow, fast = ((ordered[:, (count - 1) // 2] + ordered[:, count // 2]) / 2).reshape(2, -1)
+            swing = np.maximum(np.minimum(np.maximum(4.2 * slow, 50.0), 130.0), 2 * slow)
+            raised = np.array((swing, np.maximum(10.0, 3.5 * fast)))
+            self._limits = _Limits(raised[:, :, None], np.maximum(100.0, 5 * slow), fast > 0.05)
 
-    def _kinds(self, levels: Floats, baseline: Floats, may_blink: Flags) -> list[str]:
-        slow, fast = levels
-        clenching = (fast > np.maximum(10.0, 3.5 * baseline[1])).sum() >= max(1, len(fast) // 8)
-        kinds = ["jaw"] * int(clenching)
-        swinging = slow > np.maximum(np.clip(4.2 * baseline[0], 50.0, 130.0), 2 * baseline[0])
-        if swinging.any():
-            large = slow > np.maximum(100.0, 5 * baseline[0])
-            # A blink fades towards the back of the head; a jolt shakes every electrode.
-            everywhere = len(slow) > 2 and large.mean() > 0.6 and np.median(slow) > 0.3 * slow.max()
-            if everywhere or slow.max() > 1000 or (large.any() and not swinging[may_blink].any()):
-                kinds.append("movement")
-            # A clench tugs at electrodes too, so without names a swing during one is no proof of a blink.
-            elif swinging[may_blink].any() and not (may_blink.all() and (clenching or self._linger["jaw"])):
-                kinds.append("blink")
-        return kinds
+    def _judge(self, levels: Floats, enabled: Flags) -> None:
+        """`levels` is (slow and fast, channels, cells)."""
+        if (limits := self._limits) is None:
+            self._done += self._cell * levels.shape[2]
+            return
+        alive = enabled & limits.alive
+        raised = (levels > limits.raised) & alive[:, None]
+        for cell, (swings, tensions) in enumerate(raised.sum(axis=1).T.tolist()):
+            clenching = bool(tensions) and tensions >= alive.sum() // 8
+            if swings and (kind := self._swing(levels[0, :, cell], raised[0, :, cell], limits, alive, clenching)):
+                self._linger[kind] = _LINGER_CELLS[kind]
+            if clenching:
+                self._linger["jaw"] = _LINGER_CELLS["jaw"]
+            if lingering := [kind for kind, left in self._linger.items() if left]:
+                for kind in ["movement"] if "movement" in lingering else lingering:
+                    self._extend(kind)
+                self._linger |= {kind: self._linger[kind] - 1 for kind in lingering}
+            self._done += self._cell
+
+    def _swing(self, slow: Floats, swinging: Flags, limits: _Limits, alive: Flags, clenching: bool) -> str | None:
+        large, by_the_eyes, slow = (slow > limits.large)[alive], (swinging & self._may_blink).any(), slow[alive]
+        # A blink fades towards the back of the head; a jolt shakes every electrode.
+        everywhere = len(slow) > 2 and large.sum() / len(slow) > 0.6 and np.median(slow) > 0.3 * slow.max()
+        if everywhere or slow.max() > 1000 or (large.any() and not by_the_eyes):
+            return "movement"
+        # A clench tugs at electrodes too, so without names a swing during one is no proof of a blink.
+        doubtful = (clenching or self._linger["jaw"]) and self._may_blink[alive].all()
+        return "blink" if by_the_eyes and not doubtful else None
 
     def _extend(self, kind: str) -> None:
         start = self._done

@@ -8,7 +8,6 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import special
 
 from eegterm.core.stream import Floats
 
@@ -58,7 +57,7 @@ def _kernels(stretch: float) -> Floats:
     """A Kaiser-windowed sinc for each fraction of a sample."""
     half = math.ceil(_ZEROS * stretch)
     distance = np.arange(1 - half, half + 1) - np.linspace(0, 1, _PHASES + 1)[:, None]
-    window = special.i0(_KAISER_BETA * np.sqrt(1 - (distance / half) ** 2))
+    window = np.i0(_KAISER_BETA * np.sqrt(1 - (distance / half) ** 2))
     kernels: Floats = np.sinc(distance * _CUTOFF / stretch) * window
     kernels /= kernels.sum(axis=1, keepdims=True)
     return kernels

@@ -1,6 +1,7 @@
 """Channel status, and which mains frequency a signal carries."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,7 +42,8 @@ def assess(raw: Floats, filtered: Floats, fs: float, limits: Limits, mains_hz: f
     low, high = raw.min(axis=1), raw.max(axis=1)
     peak, stuck = np.maximum(high, -low), low == high
     rms = np.sqrt(np.einsum("ij,ij->i", filtered, filtered) / filtered.shape[1])
-    share = mains_share(raw, fs, mains_hz)
+    offset = raw @ np.ones(raw.shape[1]) / raw.shape[1]
+    variance, share = _variance_and_hum(raw - offset[:, None], fs, mains_hz)
     rules = (
         ~limits.enabled,
         (peak > RAILED_FRACTION * limits.rail_uv) | (stuck & (peak > 0)),
@@ -53,16 +55,34 @@ def assess(raw: Floats, filtered: Floats, fs: float, limits: Limits, mains_hz: f
     )
     first = np.argmax(rules, axis=0)
     status = tuple(_WORDS[rule] for rule in first.tolist())
-    return Quality(status, first > len(UNUSABLE), raw.mean(axis=1), raw.var(axis=1), rms, share)
+    return Quality(status, first > len(UNUSABLE), offset, variance, rms, share)
 
 
-def mains_share(raw: Floats, fs: float, mains_hz: float | None) -> Floats:
-    """The part of the power above 1 Hz that lies within 1 Hz of the mains; of either, if that is not known."""
-    frequencies, power = density(raw, fs)
-    total = power @ (frequencies > 1)
-    hum = np.max([power @ (abs(frequencies - hz) <= 1) for hz in ([mains_hz] if mains_hz else MAINS_HZ)], axis=0)
-    share: Floats = hum / np.where(total > 0, total, np.inf)
-    return share
+def _variance_and_hum(centred: Floats, fs: float, mains_hz: float | None) -> tuple[Floats, Floats]:
+    """The hum is the part of the power above 1 Hz within 1 Hz of the mains; of either, if that is not known.
+
+    Only a dozen bins are needed, as the sum of all is the tapered signal's energy. That beats an FFT.
+    """
+    basis, groups, sums = _few_bins(centred.shape[1], fs, mains_hz)
+    power = (centred @ basis) ** 2 @ groups
+    variance, energy = (np.square(centred, out=centred) @ sums).T
+    total = energy - power[:, 0]
+    return variance, power[:, 1:].max(axis=1) / np.where(total > 1e-14 * energy, total, np.inf)
+
+
+@lru_cache(maxsize=2)
+def _few_bins(count: int, fs: float, mains_hz: float | None) -> tuple[Floats, Floats, Floats]:
+    """Tapered cosines and sines; their weights up to 1 Hz and at each mains; the weights of variance and energy."""
+    taper = np.hanning(count) if count > 2 else np.ones(count)
+    frequencies = np.fft.rfftfreq(count, 1 / fs)
+    groups = np.array(
+        [frequencies <= 1, *(abs(frequencies - hz) <= 1 for hz in ([mains_hz] if mains_hz else MAINS_HZ))]
+    )
+    bins = np.flatnonzero(groups.any(axis=0))
+    basis = np.exp(np.outer(np.arange(count), bins) * (2j * np.pi / count)) * taper[:, None]
+    sides = np.where(2 * bins % count, 2.0, 1.0)
+    sums = np.column_stack((np.full(count, 1 / count), count * taper**2))
+    return basis.view(np.float64), (groups[:, bins] * sides).T.repeat(2, axis=0), sums
 
 
 def detect_mains(raw: Floats, fs: float, current_hz: float | None = None) -> float | None:

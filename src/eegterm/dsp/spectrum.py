@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from eegterm.config.settings import Edges, Power, SpectrumSettings
 from eegterm.core.stream import Flags, Floats
@@ -14,25 +15,24 @@ _PLAIN = SpectrumSettings()
 
 def density(samples: Floats, fs: float, settings: SpectrumSettings = _PLAIN) -> tuple[Floats, Floats]:
     """Frequencies (bins,) and one-sided density (..., bins) in µV²/Hz of samples (..., n)."""
-    length = _segment_length(samples.shape[-1], fs, settings)
-    if length == samples.shape[-1]:
-        power = _periodogram(samples, fs, settings)
-    else:
-        segments = sliding_window_view(samples, length, axis=-1)[..., :: length - length // 2, :]
-        power = _periodogram(segments, fs, settings).mean(axis=-2)
-    return _frequencies(length, fs), power
+    segments = _segments(samples, fs, settings)
+    spectrum, length = _transform(segments, fs, settings), segments.shape[-1]
+    power = (spectrum.real**2 + spectrum.imag**2) * _taper(length, fs, settings.taper)[1]
+    return _frequencies(length, fs), power if segments is samples else power.mean(axis=-2)
 
 
 def band_power(samples: Floats, fs: float, edges: tuple[Edges, ...], settings: SpectrumSettings) -> Floats:
-    """(channels, bands) in µV²."""
-    _, power = density(samples, fs, settings)
-    return power @ _band_matrix(_segment_length(samples.shape[-1], fs, settings), fs, edges)
+    """(channels, bands) in µV². It lies between a packet and its OSC, so only the bands' own bins are squared."""
+    segments = _segments(samples, fs, settings)
+    matrix = _band_matrix(segments.shape[-1], fs, edges, settings.taper)
+    parts = _transform(segments, fs, settings).view(np.float64)[..., : len(matrix)]
+    power: Floats = (parts * parts) @ matrix
+    return power if segments is samples else np.asarray(power.mean(axis=-2))
 
 
 def relative(power: Floats) -> Floats:
     """Each band's share of the sum, 0 to 1; all zero where there is no power."""
-    total = power.sum(axis=-1, keepdims=True)
-    return power / np.where(total > 0, total, 1.0)
+    return np.asarray(power / (np.add.reduce(power, axis=-1, keepdims=True) + 1e-300))
 
 
 def decibels(power: Floats) -> Floats:
@@ -55,21 +55,21 @@ def overall(power: Floats, usable: Flags, unit: Power) -> Floats | None:
     return in_unit(power[usable].mean(axis=0), unit)
 
 
-def _segment_length(count: int, fs: float, settings: SpectrumSettings) -> int:
-    return count if settings.welch_s is None else min(count, max(3, round(settings.welch_s * fs)))
+def _segments(samples: Floats, fs: float, settings: SpectrumSettings) -> Floats:
+    """`samples` itself, unless Welch's method cuts it up."""
+    if settings.welch_s is None or (length := max(3, round(settings.welch_s * fs))) >= samples.shape[-1]:
+        return samples
+    return sliding_window_view(samples, length, axis=-1)[..., :: length - length // 2, :]
 
 
-def _periodogram(samples: Floats, fs: float, settings: SpectrumSettings) -> Floats:
+def _transform(samples: Floats, fs: float, settings: SpectrumSettings) -> NDArray[np.complex128]:
     count = samples.shape[-1]
-    centred = samples - samples.sum(axis=-1, keepdims=True) / count
+    centred = np.subtract(samples, np.add.reduce(samples, axis=-1, keepdims=True) / count, order="C", dtype=float)
     if settings.detrend == "linear" and count > 1:
         ramp = np.arange(count) - (count - 1) / 2
         centred -= (centred @ ramp / (ramp @ ramp))[..., None] * ramp
-    taper, weights = _taper(count, fs, settings.taper)
-    centred *= taper
-    spectrum = np.fft.rfft(centred)
-    power: Floats = (spectrum.real**2 + spectrum.imag**2) * weights
-    return power
+    centred *= _taper(count, fs, settings.taper)[0]
+    return np.fft.rfft(centred)
 
 
 @lru_cache(maxsize=32)
@@ -87,8 +87,9 @@ def _frequencies(count: int, fs: float) -> Floats:
 
 
 @lru_cache(maxsize=32)
-def _band_matrix(count: int, fs: float, edges: tuple[Edges, ...]) -> Floats:
+def _band_matrix(count: int, fs: float, edges: tuple[Edges, ...], taper: str) -> Floats:
+    """From the squares of the bins' real and imaginary parts, as far as the last bin in any band."""
     frequencies = _frequencies(count, fs)[:, None]
     low, high = np.array(edges).T
-    matrix: Floats = ((low <= frequencies) & (frequencies < high)) * (fs / count)
-    return matrix
+    matrix = ((low <= frequencies) & (frequencies < high)) * (fs / count * _taper(count, fs, taper)[1][:, None])
+    return np.asarray(matrix[: int((frequencies < high.max()).sum())].repeat(2, axis=0))

@@ -3,10 +3,10 @@
 import re
 
 import numpy as np
-from scipy import signal
 
 from eegterm.core.converters import CYTON_RAIL_UV, converter_channel
 from eegterm.core.stream import Event, Floats, SignalInfo
+from eegterm.dsp.cascade import Cascade
 
 # Each row of the 10-20 system, from the front of the head (1) to the back (-1).
 _ROWS = {
@@ -118,17 +118,14 @@ class _Noise:
     ) -> None:
         radius = np.exp(-2 * np.pi * width_hz / fs)
         pole = radius * np.exp(2j * np.pi * centre_hz / fs)
-        self._denominator = np.poly([pole, pole.conjugate()]).real if centre_hz else np.array([1, -radius])
-        self._random = random
-        self._state = np.zeros((rows, len(self._denominator) - 1))
-        impulse = signal.lfilter([1.0], self._denominator, signal.unit_impulse(round(4 * fs)))
+        section = (1.0, 0.0, 0.0, *((-2 * pole.real, radius**2) if centre_hz else (-radius, 0.0)))
+        self._rows, self._random, self._filter = rows, random, Cascade((section,))
+        impulse = Cascade((section,))(np.eye(1, round(4 * fs)))[0]
         self._gain = float(impulse @ impulse) ** -0.5
         self.take(round(min(fs, 1000)))
 
     def take(self, count: int) -> Floats:
-        white = self._random.standard_normal((len(self._state), count))
-        noise, self._state = signal.lfilter([self._gain], self._denominator, white, zi=self._state)
-        return np.asarray(noise, np.float64)
+        return self._gain * self._filter(self._random.standard_normal((self._rows, count)))
 
 
 def _place(site: str) -> tuple[float, float]:
