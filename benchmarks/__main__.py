@@ -5,19 +5,16 @@ import sys
 
 import psutil
 
-from benchmarks import accuracy, entrainment, explorer, footprint, latency
+from benchmarks import accuracy, analyze, entrainment, explorer, footprint, latency, lsl, start
 
 BENCHMARKS = {
-    "accuracy": accuracy.main,
-    "latency": latency.main,
-    "footprint": footprint.main,
-    "explorer": explorer.main,
-    "entrainment": entrainment.main,
+    module.__name__.rpartition(".")[2]: module.main
+    for module in (latency, footprint, start, lsl, analyze, accuracy, explorer, entrainment)
 }
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(BENCHMARKS)}.")
 print(f"{platform.system()} {platform.machine()}, {psutil.cpu_count()} cores, Python {platform.python_version()}")
 for name in sys.argv[1:] or BENCHMARKS:
-    print(f"\n{name}")
+    print(f"\n{name}", flush=True)
     BENCHMARKS[name]()

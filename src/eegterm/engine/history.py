@@ -35,6 +35,7 @@ class History:
         """The sample count at which `look` is due. Fixed counts keep the result free of the block size."""
         self.refiltered = 0
         """How often the past has been rewritten."""
+        self._answered: tuple[object, Quality] | None = None
         self.set_filters(settings.filters)
 
     @property
@@ -78,6 +79,12 @@ class History:
 
     def quality(self, stop: int) -> Quality:
         """Always judged through the default filters: a key press does not change an electrode's contact."""
+        question = (stop, self.refiltered, self.mains_hz, self.limits.enabled.tobytes())
+        if self._answered is None or self._answered[0] != question:
+            self._answered = question, self._assess(stop)
+        return self._answered[1]
+
+    def _assess(self, stop: int) -> Quality:
         span = round(STATUS_S * self._fs)
         raw = self.raw.before(stop, span)
         mains_hz = self.mains_hz or self.notch_hz

@@ -1,6 +1,7 @@
 """One signal's way from deliveries to outputs. It is told the time and never waits."""
 
 import dataclasses
+import math
 from bisect import insort
 from collections import deque
 from collections.abc import Callable
@@ -68,7 +69,8 @@ class Session:
         self._marks = 0
         self._frame_period = info.fs / settings.window.rate_hz
         self._frame_due = 0.0
-        self._framed = 0
+        self._framed = self._judged = 0
+        self._untold: Block | None = None
         self._status_due = _STATUS_EVERY_S * info.fs
 
     @property
@@ -90,10 +92,14 @@ class Session:
             focus=replace(settings.focus, start=self.focus.state.phase != "idle"),
         )
 
+    def awaited(self) -> int:
+        """How many more samples it takes, at least, to complete a frame."""
+        count = self.pipeline.count
+        return max(1, math.ceil(min(self._frame_due, self.pipeline.windows.next_edge(count)) - count))
+
     def nothing_due_until_s(self) -> float:
-        """The time before which the sample that completes the next frame cannot have arrived."""
-        count = min(self._frame_due, self.pipeline.windows.next_edge(self.pipeline.count))
-        return self.conductor.clock.to_clock((count - 1) / self.info.fs)
+        """The time before which those cannot have arrived."""
+        return self.conductor.clock.to_clock((self.pipeline.count + self.awaited() - 1) / self.info.fs)
 
     def attach(self, output: Output, catch_up: bool = True) -> None:
         """Without `catch_up`, the output already knows this signal."""
@@ -114,6 +120,7 @@ class Session:
         if pipeline.count >= self._frame_due:
             self._frame_due = max(self._frame_due + self._frame_period, pipeline.count + 1)
             self._send_live()
+        self._send_signal()
         self.conductor.clock.observe(pipeline.count - 1, delivery.arrival_s)
         pipeline.find_artifacts()
         self._send_bands()
@@ -124,8 +131,11 @@ class Session:
                 self._send_marker(marker)
         self._send_reached_markers()
         if pipeline.count >= self._status_due:
-            self._status_due = pipeline.count + _STATUS_EVERY_S * self.info.fs
-            self._judge()
+            # On the grid of the five-band frames, which have then asked the same question already.
+            step = _STATUS_EVERY_S * self.info.fs
+            done = math.floor((pipeline.count + 0.49) / step)
+            self._status_due = round((done + 1) * step)
+            self._judge(min(pipeline.count, max(1, round(done * step))))
 
     def wait_for_signal(self, now_s: float, paused: bool) -> None:
         """Keep the recording, its bar lines and its markers going through a long silence."""
@@ -136,6 +146,7 @@ class Session:
             count = min(missing, round(_FILL_BEHIND_S * self.info.fs))
             self._excused += count * self._paused
             self._push(Block(last.repeat(count, axis=1), filled=True))
+            self._send_signal()
             self._send_bands()
             self._send_reached_markers()
 
@@ -217,13 +228,20 @@ class Session:
         # Whatever the size of the block, no sample may leave the history before it has been sent.
         most = pipeline.history.raw.capacity // 4
         for start in range(0, block.samples.shape[1], most):
+            self._send_signal()
             piece = Block(block.samples[:, start : start + most], filled=block.filled)
             stop = pipeline.count + piece.samples.shape[1]
             pipeline.add_beats(self.conductor.counted_beats(horizon_s(stop, self.info.fs)))
             self._send(pipeline.push(piece))
-            self._tell(methodcaller("signal", piece))
+            self._untold = piece
             if stop - self._framed > 2 * most:
                 self._send_live()
+
+    def _send_signal(self) -> None:
+        """The newest piece waits for its live frame, as recording it and measuring it are not urgent."""
+        if self._untold:
+            self._tell(methodcaller("signal", self._untold))
+            self._untold = None
 
     def _send(self, step: Step) -> None:
         for frame in step.frames:
@@ -274,8 +292,10 @@ class Session:
     def _tell(self, call: Callable[[Output], object]) -> None:
         tell(self.outputs, call, self._notices)
 
-    def _judge(self) -> None:
-        fs, count = self.info.fs, self.pipeline.count
+    def _judge(self, stop: int = 0) -> None:
+        """As of the newest sample, unless `stop` names one that is later than the last judgement's."""
+        fs, count = self.info.fs, max(stop or self.pipeline.count, self._judged)
+        self._judged = count
         if self.quality is None or self.pipeline.filled_share(count - round(STATUS_S * fs), count) < 0.9:
             self.quality = self.pipeline.history.quality(count)
         self._tell(methodcaller("quality", self.quality, count / fs))

@@ -28,7 +28,9 @@ class Source(ABC):
     live = True
     """The signal is happening now, and reaches us with some latency."""
     polled = False
-    """It cannot wait for data, only keep asking. The engine then rests until something can be due."""
+    """Waiting for data costs CPU, and data loses nothing by waiting. The engine rests until a frame can be due."""
+    awaited = 1
+    """No frame is due before so many more samples have come, so a read may wait for them."""
     has_gain = False
     has_notes = False
     ended = False

@@ -32,6 +32,8 @@ class _Described(NamedTuple):
 
 
 class LslSource(Source):
+    polled = True
+
     def __init__(self, argument: str, settings: SourceSettings, notices: Notices) -> None:
         self.label = f"LSL {argument}".strip()
         self._name, self._settings, self._notices = argument.lower(), settings, notices
@@ -70,7 +72,10 @@ class LslSource(Source):
 
     def read(self, timeout_s: float) -> Delivery | None:
         try:
-            values, stamps_s = self._inlet.pull_chunk(timeout_s, self._buffer_samples, min_samples=1, as_numpy=True)
+            least = min(self.awaited, self._buffer_samples)
+            values, stamps_s = self._inlet.pull_chunk(
+                timeout_s, self._buffer_samples, min_samples=least, as_numpy=True
+            )
         except RuntimeError as error:
             raise EegtermError("the stream has gone") from error
         if not len(stamps_s):
