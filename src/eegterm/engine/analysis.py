@@ -18,7 +18,7 @@ _EARLY_S = 0.03
 """A note that is meant for a downbeat may come this long before it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Bar:
     """One window of the bar table. The fields are named as its columns are."""
 
