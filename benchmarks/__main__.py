@@ -5,11 +5,11 @@ import sys
 
 import psutil
 
-from benchmarks import accuracy, analyze, entrainment, explorer, footprint, latency, lsl, start
+from benchmarks import accuracy, analyze, entrainment, explorer, faults, footprint, latency, lsl, start
 
 BENCHMARKS = {
     module.__name__.rpartition(".")[2]: module.main
-    for module in (latency, footprint, start, lsl, analyze, accuracy, explorer, entrainment)
+    for module in (latency, footprint, start, lsl, analyze, accuracy, explorer, entrainment, faults)
 }
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

@@ -1,7 +1,6 @@
 """Many channels at 1,000 Hz from LSL, in a network namespace that has only loopback."""
 
 import contextlib
-import os
 import subprocess
 import sys
 import tempfile
@@ -12,7 +11,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from benchmarks.terminal import EEGTERM, ENVIRONMENT, in_terminal, peer, usage
+from benchmarks.terminal import EEGTERM, ENVIRONMENT, apart, in_terminal, peer, usage
 
 WARM_UP_S = 8
 MEASURED_S = 20
@@ -60,9 +59,7 @@ def recording() -> None:
 
 
 def main() -> None:
-    inside = ["unshare", "--net", *["--map-root-user"] * (os.geteuid() != 0)]
-    inside += ["sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
-    subprocess.run([*inside, sys.executable, "-m", "benchmarks.lsl"], check=True)
+    apart("benchmarks.lsl")
 
 
 if __name__ == "__main__":

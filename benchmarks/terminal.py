@@ -66,3 +66,15 @@ def peak_megabytes(process: subprocess.Popen) -> float:
         time.sleep(0.01)
     assert process.returncode == 0
     return peak * 1024 / 1e6
+
+
+def is_apart() -> bool:
+    return "EEGTERM_APART" in os.environ
+
+
+def apart(module: str, *arguments: str) -> None:
+    """Run a module with mounts of its own, and a network that has only loopback."""
+    inside = ["unshare", "--net", "--mount", *["--map-root-user"] * (os.geteuid() != 0)]
+    inside += ["sh", "-c", 'ip link set lo up && exec "$@"', "sh", sys.executable, "-m", module, *arguments]
+    if status := subprocess.call(inside, env=ENVIRONMENT | {"EEGTERM_APART": "1"}):
+        sys.exit(status)
