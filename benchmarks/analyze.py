@@ -1,4 +1,4 @@
-"""eegterm analyze on simulated EDF files of 64 channels at 250 Hz, beside an MNE script that gives the same table."""
+"""eegterm analyze on simulated EDF, 64 channels at 250 Hz, beside an MNE script that gives the same table."""
 
 import csv
 import subprocess

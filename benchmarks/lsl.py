@@ -2,7 +2,6 @@
 
 import contextlib
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -37,12 +36,13 @@ def measure(command: list[str], seconds: float) -> tuple[float, float]:
 
 def beside_mne_lsl() -> None:
     ours = [*EEGTERM, "--source", "lsl:benchmark", "--headless"]
-    commands = {"eegterm": ours, "with OSC": [*ours, "--osc", "9"], "MNE-LSL": peer("mne_lsl_bands")}
+    peers = {"MNE-LSL": peer("mne_lsl_bands"), "MNE-LSL, tuned": [*peer("mne_lsl_bands"), "tuned"]}
+    commands = {"eegterm": ours, "eegterm, with OSC": [*ours, "--osc", "9"], **peers}
     with sending(64):
         results = {name: measure(command, MEASURED_S) for name, command in commands.items()}
     for name, (cpu, megabytes) in results.items():
-        ratio = cpu / results["MNE-LSL"][0]
-        print(f"  64 channels, {name:9} {cpu:5.1f}% of a core  {megabytes:4.0f} MB   this / MNE-LSL {ratio:4.2f}")
+        ratio = results["eegterm"][0] / cpu
+        print(f"  64 channels, {name:18} {cpu:5.1f}% of a core  {megabytes:4.0f} MB   eegterm / this {ratio:4.2f}")
 
 
 def recording() -> None:
@@ -53,7 +53,8 @@ def recording() -> None:
         counts = np.round(raw.get_data([-1], units="uV")[0, : -round(raw.info["sfreq"])])
         gaps = sum("gap" in text for text in raw.annotations.description)
     print(
-        f"  306 channels, recording, dashboard {cpu:5.1f}% of a core  {megabytes:4.0f} MB   of {len(counts):,} samples, "
+        f"  306 channels, recording, "
+        f"dashboard {cpu:5.1f}% of a core  {megabytes:4.0f} MB   of {len(counts):,} samples, "
         f"{(np.diff(counts) % 100 != 1).sum()} out of sequence and {gaps} gaps"
     )
 

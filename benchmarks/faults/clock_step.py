@@ -18,10 +18,14 @@ from tests.support.running import finish, free_port, headless, read_until
 
 
 def run() -> str:
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", "shift.so", Path(__file__).with_name("wall_clock.c")], check=True)
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", "-o", "shift.so", Path(__file__).with_name("wall_clock.c")], check=True
+    )
     faked, stage, port = {"LD_PRELOAD": str(Path("shift.so").absolute())}, Stage(), free_port(socket.SOCK_STREAM)
     Path("offset").write_bytes(struct.pack("i", 3600))
-    shown_s = subprocess.check_output([sys.executable, "-c", "import time; print(time.time())"], env=os.environ | faked)
+    shown_s = subprocess.check_output(
+        [sys.executable, "-c", "import time; print(time.time())"], env=os.environ | faked
+    )
     assert abs(float(shown_s) - time.time() - 3600) < 5, "The clock is not shifted."
     with TimedCyton(time.monotonic()) as board, stage.running(send=False):
         options = [
@@ -47,7 +51,8 @@ def run() -> str:
     broken = int((np.diff(np.round(values / COUNT_UV)) != 1).sum())
     lengths = [int(bar[2]) for bar in stage.bars]
     report = (
-        f"steps of +1 h and -2 h: {len(values):,} samples, {broken} out of sequence; {len(lengths)} bars of a MIDI clock, "
+        f"steps of +1 h and -2 h: {len(values):,} samples, {broken} out of sequence; "
+        f"{len(lengths)} bars of a MIDI clock, "
         f"{min(lengths)} to {max(lengths)} samples long; no pause in OSC over {pause_ms:.0f} ms"
     )
     assert not broken and "BAD_gap" not in raw.annotations.description and len(values) > 20 * FS, report

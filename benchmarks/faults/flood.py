@@ -42,7 +42,8 @@ def run() -> str:
         end(terminal)
     numbers = recorded("a.bdf")[1]
     report = (
-        f"{SECONDS * RATE:,} bad packets, all counted; {len(numbers):,} good samples, {out_of_sequence(numbers)} out of "
+        f"{SECONDS * RATE:,} bad packets, all counted; {len(numbers):,} good samples, "
+        f"{out_of_sequence(numbers)} out of "
         f"sequence; no pause in OSC over {pause_ms:.0f} ms; {before:.0f} to {after:.0f} MB"
     )
     assert not out_of_sequence(numbers) and pause_ms < 200 and after < before + 10, report

@@ -27,7 +27,8 @@ def run() -> str:
     numbers = recorded("a.bdf")[1]
     report = (
         f"{SECONDS} s blocked and {SECONDS} s suspended: {frames:,} frames for {packets:,} packets, no pause over "
-        f"{pause_ms:.0f} ms; {out_of_sequence(numbers)} samples out of sequence; {before:.0f} to {after:.0f} MB; the screen came back"
+        f"{pause_ms:.0f} ms; {out_of_sequence(numbers)} samples out of sequence; "
+        f"{before:.0f} to {after:.0f} MB; the screen came back"
     )
     assert (
         not out_of_sequence(numbers) and len(numbers) >= 10 * packets and pause_ms < 200 and after < before + 20

@@ -25,7 +25,8 @@ def run() -> str:
     finally:
         subprocess.run(["umount", "disk"], check=True)
     report = (
-        f"full at {filled_s:.1f} s: the screen says so, the file keeps {len(numbers) / FS:.1f} s, the exit status is "
+        f"full at {filled_s:.1f} s: the screen says so, the file keeps {len(numbers) / FS:.1f} s, "
+        "the exit status is "
         f"{status}; OSC went on, with no pause over {pause_ms:.0f} ms between packets 40 ms apart"
     )
     assert len(numbers) / FS > filled_s - 1 and not out_of_sequence(numbers) and status == 2 and pause_ms < 200, (

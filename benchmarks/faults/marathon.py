@@ -1,4 +1,4 @@
-"""Eight hours of signal over UDP, each packet sent as soon as the last has been answered; recording, with a dashboard."""
+"""Eight hours of signal over UDP, each packet sent when the last is answered; recording, with a dashboard."""
 
 import subprocess
 import time
@@ -43,8 +43,10 @@ def run() -> str:
     written = np.round([n["onset"] * FS for n in raw.annotations if n["description"].startswith("bar ")])
     drift = max(abs(np.array(stage.bars)[:, 1] - true[:-1]).max(), abs(written - true).max())
     report = (
-        f"{HOURS} h at {speed:.0f} times real time: {len(numbers):,} of {total:,} samples, {out_of_sequence(numbers)} out of "
-        f"sequence; {len(stage.bars):,} bars, at most {drift:g} samples off; MB by the hour {[round(mb) for mb in sizes]}"
+        f"{HOURS} h at {speed:.0f} times real time: {len(numbers):,} of {total:,} samples, "
+        f"{out_of_sequence(numbers)} out of "
+        f"sequence; {len(stage.bars):,} bars, at most {drift:g} samples off; "
+        f"MB by the hour {[round(mb) for mb in sizes]}"
     )
     assert (len(numbers), out_of_sequence(numbers), drift) == (total, 0, 0) and sizes[-1] < sizes[0] + 5, report
     return report

@@ -1,16 +1,17 @@
-"""Random keys while the terminal changes size, in the dashboard and the explorer. Any internal error is fatal here."""
+"""Random keys while the terminal changes size, in the dashboard and the explorer. Any bug is fatal here."""
 
-import os
+import contextlib
 import random
 import string
-import tempfile
+from pathlib import Path
 
 from benchmarks.faults.stage import watch
+from tests.support.running import SILENT
 from tests.support.terminal import Terminal
 
 KEYS, RESIZE_EVERY = 5000, 10
-_SPARED = "qDC"
-"""Quit, detach and the camera."""
+_SPARED = "qD"
+"""Quit and detach. The palette can still reach them, and the program is then started again."""
 _NAMED = [
     "\x1b[A",
     "\x1b[B",
@@ -28,34 +29,44 @@ _NAMED = [
 _CHOICES = [*(key for key in string.printable[:95] if key not in _SPARED), *_NAMED, *["\r"] * 8, *["\x1b[27u"] * 4]
 
 
-def mash(*arguments: str, shows: str) -> None:
-    chance, nowhere = random.Random(0), tempfile.mkdtemp(dir=".")
-    silent = {
-        "PULSE_SERVER": f"unix:{nowhere}/none",
-        "ALSA_CONFIG_PATH": os.devnull,
-        "JACK_DEFAULT_SERVER": "eegterm-none",
-    }
-    with Terminal(*arguments, env={"EEGTERM_DEBUG": "1", "JACK_NO_START_SERVER": "1", **silent}) as terminal:
-        terminal.wait_for(shows)
-        for number in range(KEYS):
-            terminal.press(chance.choice(_CHOICES))
-            if number % RESIZE_EVERY == 0:
+def mash(chance: random.Random, keys: int, arguments: list[str]) -> int:
+    """Returns how many keys are left."""
+    with Terminal(*arguments, "--config", "a.toml", env={"EEGTERM_DEBUG": "1", **SILENT}) as terminal:
+        terminal.wait_for("quit")
+        output = b""
+        for left in reversed(range(keys)):
+            with contextlib.suppress(OSError):
+                terminal.press(chance.choice(_CHOICES))
+            if left % RESIZE_EVERY == 0:
                 terminal.resize(*chance.choice([(80, 24), *[(chance.randint(1, 220), chance.randint(1, 70))] * 2]))
-            output = terminal.drain(0.02)
-            assert terminal.process.poll() is None, (output + terminal.drain()).decode(errors="replace")[-3000:]
+            output += terminal.drain(0.02)
+            output = output[output.find(b"Traceback") :] if b"Traceback" in output else output[-20:]
+            if terminal.process.poll() is not None:
+                assert terminal.process.returncode == 0, (output + terminal.drain())[:20_000].decode(
+                    errors="replace"
+                )
+                return left
         terminal.resize(100, 30)
         for _ in range(3):
             terminal.press("\x1b[27u")
             watch(terminal, 2)
+        if terminal.process.poll() == 0:
+            return 0
         terminal.press("?")
         terminal.wait_for("Help")
         terminal.press("qq")
         assert terminal.exit_status() == 0, terminal.text()
+    return 0
 
 
 def run() -> str:
-    mash(shows="Signal")
-    mash("explore", shows="power")
+    Path("a.toml").write_text('[face]\ninput = "no camera.avi"\n')
+    chance, starts = random.Random(0), 0
+    for arguments in ([], ["explore"]):
+        keys = KEYS
+        while keys:
+            keys, starts = mash(chance, keys, arguments), starts + 1
     return (
-        f"{KEYS:,} keys and {KEYS // RESIZE_EVERY} sizes from 1x1 to 220x70, twice: no error, and both still answer"
+        f"{KEYS:,} keys and {KEYS // RESIZE_EVERY} sizes from 1x1 to 220x70 in each screen: no error, and both "
+        f"still answer; {starts - 2} quits through the palette"
     )

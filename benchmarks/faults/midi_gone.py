@@ -51,7 +51,8 @@ def run() -> str:
         end(terminal)
     lengths, broken = [length for bars in carried for length in bars], out_of_sequence(recorded("a.bdf")[1])
     report = (
-        f"{TIMES} times: shown as lost, and locked again; {len(lengths)} bars went on without it, {min(lengths)} to "
+        f"{TIMES} times: shown as lost, and locked again; {len(lengths)} bars went on without it, "
+        f"{min(lengths)} to "
         f"{max(lengths)} samples long; {broken} samples out of sequence; no pause in OSC over {pause_ms:.0f} ms"
     )
     assert min(map(len, carried)) >= 2 and max(abs(length - 500) for length in lengths) <= 5, report

@@ -48,8 +48,11 @@ def run() -> str:
     gaps = list(raw.annotations.description).count("BAD_gap")
     off_ms = 1000 * ((values[-1] - values[0]) / COUNT_UV - (len(values) - 1)) / FS
     report = (
-        f"{CYCLES} cycles: one recording of {len(values) / FS:.0f} s with {gaps} gaps, its end {off_ms:+.0f} ms from true; "
+        f"{CYCLES} cycles: one recording of {len(values) / FS:.0f} s with {gaps} gaps, "
+        f"its end {off_ms:+.0f} ms from true; "
         f"back within {max(waits_s):.1f} s; (files, threads, MB) from {held[1]} to {held[-1]}"
     )
-    assert gaps == CYCLES and abs(off_ms) < 10 * CYCLES and (np.subtract(held[-1], held[1]) <= (1, 1, 15)).all(), report
+    assert gaps == CYCLES and abs(off_ms) < 10 * CYCLES and (np.subtract(held[-1], held[1]) <= (1, 1, 15)).all(), (
+        report
+    )
     return report

@@ -3,12 +3,20 @@
 import contextlib
 import csv
 import io
+import os
 import socket
 import subprocess
 import sys
 import time
 
 COMMAND = [sys.executable, "-m", "eegterm"]
+SILENT = {
+    "PULSE_SERVER": "unix:none",
+    "ALSA_CONFIG_PATH": os.devnull,
+    "JACK_DEFAULT_SERVER": "eegterm-none",
+    "JACK_NO_START_SERVER": "1",
+}
+"""An environment in which no sound server of this computer's is found."""
 
 
 def run(*arguments, **options):

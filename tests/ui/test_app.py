@@ -167,3 +167,27 @@ def test_a_gap_beside_a_bar_line_and_an_artifact_keeps_its_label(since_bar):
     flagged = Artifact("movement", start - 5, start + 100)
     gapped = dataclasses.replace(update(), gaps=((start, start + 10),), artifacts=(flagged,))
     assert "░ gap" in after(updates=[gapped], look=text)
+
+
+def test_a_dialog_that_is_closed_twice_does_not_end_the_program():
+    async def script(app, pilot):
+        await pilot.press("ctrl+p")
+        palette = app.screen
+        palette.dismiss()
+        palette.dismiss()
+        await pilot.pause()
+        return text(app)
+
+    assert "Signal" in drive(script, [update()])
+
+
+def test_paging_through_a_palette_that_is_being_rebuilt_does_nothing():
+    async def script(app, pilot):
+        await pilot.press("ctrl+p")
+        await pilot.pause()
+        options = app.screen.query_one("CommandList")
+        options.action_page_down = lambda: {}[0]
+        await pilot.press("pagedown", "escape", "escape")
+        return app.failure
+
+    assert drive(script, [update()]) is None

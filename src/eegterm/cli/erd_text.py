@@ -9,7 +9,7 @@ from eegterm.core.text import counted, printable
 from eegterm.dsp.erd import MU, SCORES
 from eegterm.engine.erd import Erd, Group
 from eegterm.files.lens import Tuning
-from eegterm.ui.explorer.erd_view_plot import FRAME_ROWS, band_text, courses, figure_text
+from eegterm.ui.erd_plot import FRAME_ROWS, band_text, courses, figure_text
 from eegterm.ui.lines import padded
 
 _MOST_PLOTS = 3

@@ -36,7 +36,7 @@ class StatusLog:
         self._say_notices(engine, time_s)
         status = engine.status()
         states = (status.state, status.tempo_state, status.recording)
-        if status.state != "starting" and (states != self._states or time_s >= self._status_s):
+        if states != self._states or time_s >= self._status_s:
             self._states, self._status_s = states, time_s + _STATUS_EVERY_S
             self._say(_status_line(engine))
 

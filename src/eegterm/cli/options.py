@@ -74,6 +74,13 @@ def _analysis(options: Options, tempo: str) -> None:
     _filters(options, "1-50")
 
 
+def _bar_lines(options: Options) -> None:
+    options.section("bar lines")
+    options.add("--tempo", "tempo.input", "T", "BPM or SONG.mid (the recording's own bar lines, or else 120)")
+    options.add("--meter", "tempo.meter", "N/D", "the meter, where the tempo source carries none (4/4)")
+    options.add("--offset", "tempo.offset_s", "S", "the time of bar 1", type=_number)
+
+
 def _filters(options: Options, default: str) -> None:
     options.section("filters")
     options.add("--no-filter", "no_filter", None, "turn off every filter that is not asked for by name")
@@ -212,10 +219,7 @@ def _explore(options: Options) -> None:
     options.add("--channels", "channels", "A,B,...", "the channels or the region to start with", type=_names)
     options.add("--speed", "speed", "N", "how much faster it is played (10 Hz at 441 Hz)", type=_number)
     _signal(options)
-    options.section("bar lines")
-    options.add("--tempo", "tempo.input", "T", "BPM or SONG.mid (the recording's own bar lines, or else 120)")
-    options.add("--meter", "tempo.meter", "N/D", "the meter, where the tempo source carries none (4/4)")
-    options.add("--offset", "tempo.offset_s", "S", "the time of bar 1", type=_number)
+    _bar_lines(options)
     _filters(options, "none")
     options.section("screen")
     _looks(options)
@@ -264,10 +268,7 @@ def _ask(options: Options) -> None:
     options.add("--dry-run", "dry_run", None, "print exactly what would be sent, and send nothing")
     options.add("--channels", "channels", "A,B,...", "only these channels", type=_names)
     _signal(options)
-    options.section("bar lines")
-    options.add("--tempo", "tempo.input", "T", "BPM or SONG.mid (the recording's own bar lines, or else 120)")
-    options.add("--meter", "tempo.meter", "N/D", "the meter, where the tempo source carries none (4/4)")
-    options.add("--offset", "tempo.offset_s", "S", "the time of bar 1", type=_number)
+    _bar_lines(options)
     _filters(options, "1-50")
 
 

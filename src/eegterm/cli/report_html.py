@@ -21,7 +21,7 @@ from eegterm.cli.report_words import (
 from eegterm.config.settings import BANDS
 from eegterm.dsp.entrainment_result import amplitude_text, p_text
 from eegterm.dsp.erd import SCORES, TIMES_S
-from eegterm.ui.explorer.erd_view_plot import figure_text
+from eegterm.ui.erd_plot import figure_text
 
 OPENING = (
     '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="generator" content="eegterm report">\n'

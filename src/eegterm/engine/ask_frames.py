@@ -12,6 +12,8 @@ from eegterm.config.settings import Settings
 from eegterm.core.errors import EegtermError
 from eegterm.core.notices import Notices
 from eegterm.core.stream import SignalInfo
+from eegterm.engine.framer import counted_channels
+from eegterm.engine.pipeline import band_frames
 from eegterm.feedback.focus import FRAME_S, HOP_S, Focus
 from eegterm.files.base import Recording
 from eegterm.files.select import open_location
@@ -41,7 +43,7 @@ def load_take(
     bars = _bar_lines(recording, settings, notices)
     stored = _stored(recording, notices)
     if stored and not afresh and rows is None and _serves(stored, recording, settings, notices):
-        take = dataclasses.replace(stored.take, frames=_with_focus(stored.take.frames, info, settings))
+        take = dataclasses.replace(stored.take, frames=_with_focus(stored.take.frames, info, settings, notices))
     else:
         frames = gather(_computed(recording, info, rows, settings, notices, reach), len(info.channels))
         origin, filters = f"computed from {recording.path.name}", describe_filters(settings.filters)
@@ -126,8 +128,6 @@ def _computed(
     notices: Notices,
     reach: Reach | None,
 ) -> Iterator[FrameRow]:
-    from eegterm.engine.pipeline import band_frames  # It takes scipy with it, which stored frames do not need.
-
     settings = replace(settings, focus=replace(settings.focus, start=True))
     for frame in band_frames(recording, info, settings, notices, rows):
         if reach:
@@ -135,14 +135,11 @@ def _computed(
         yield frame_row(frame, info.fs)
 
 
-def _with_focus(frames: Frames, info: SignalInfo, settings: Settings) -> Frames:
+def _with_focus(frames: Frames, info: SignalInfo, settings: Settings, notices: Notices) -> Frames:
     """If focus was never started, it is followed from the first frame on, as in any other file."""
     if frames.focus.any():
         return frames
-    named = {name.lower() for name in settings.focus.channels}
-    counted = np.array([name.lower() in named for name in info.names])
-    if not counted.any():
-        counted = np.array([channel.unit == info.channels[0].unit for channel in info.channels])
+    counted = counted_channels(info, settings, notices)
     focus = Focus(replace(settings.focus, start=True))
     words = [
         focus.add(None if flagged else power[usable & counted].sum(axis=0, dtype=float)).word

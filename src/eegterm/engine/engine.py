@@ -12,7 +12,6 @@ from collections import deque
 from collections.abc import Callable
 from operator import methodcaller
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -27,6 +26,7 @@ from eegterm.engine.games import Games
 from eegterm.engine.messages import Ended, Job, Status
 from eegterm.engine.reload import Reloader
 from eegterm.engine.remote import Remote
+from eegterm.engine.session import Session
 from eegterm.face.reading import Face
 from eegterm.face.tracker import FaceTracker
 from eegterm.feedback.mapper import Mapper
@@ -34,9 +34,6 @@ from eegterm.outputs.fanout import tell
 from eegterm.sources.connection import Connection
 from eegterm.tempo.listed import ListedTempo
 from eegterm.tempo.select import open_tempo
-
-if TYPE_CHECKING:
-    from eegterm.engine.session import Session
 
 _IDLE_S = 0.06
 """Longer than the pause between packets, so the screen draws just after one and not as the next arrives."""
@@ -53,7 +50,6 @@ class Engine:
         self.settings = job.settings
         self._commands: deque[Command | Callable[[], None]] = deque()
         self._stopping = False
-        self._loaded = False
 
     def submit(self, command: Command | Callable[[], None]) -> None:
         """From any thread."""
@@ -83,7 +79,7 @@ class Engine:
         tempo, session, connection = self._tempo, self.session, self.connection
         status = Status(
             source=connection.source.label,
-            state=connection.state if self._loaded else "starting",
+            state=connection.state,
             bad_packets=connection.bad_packets,
             tempo=tempo.label,
             tempo_state=tempo.state,
@@ -143,13 +139,9 @@ class Engine:
             self.desk.record(Path(self._job.record).expanduser() if self._job.record else None)
 
     def _loop(self, observe: Callable[["Engine"], None]) -> None:
-        observe(self)
-        # This takes scipy with it. By now the ports are open and a wrong option has been reported.
-        import eegterm.engine.session  # noqa: F401
-
         gc.collect()
         gc.freeze()
-        self._loaded = True
+        observe(self)
         while not (self._stopping or self._is_over()):
             self._turn()
             if self.games.playing:
@@ -192,8 +184,6 @@ class Engine:
 
     def _begin(self, info: SignalInfo) -> None:
         """A new signal keeps the filters, the window and the tempo that the user had arrived at."""
-        from eegterm.engine.session import Session
-
         settings, duration_s = replace(self.settings, source=self.connection.settings), self._job.duration_s
         if old := self.session:
             old.flush()

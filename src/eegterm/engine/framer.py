@@ -10,6 +10,16 @@ from eegterm.feedback.focus import FRAME_S, HOP_S, Focus
 from eegterm.outputs.frames import BandFrame
 
 
+def counted_channels(info: SignalInfo, settings: Settings, notices: Notices) -> Flags:
+    """Those that engagement is made from. Different units cannot be added up, so the first channel's decides."""
+    try:
+        if rows := [info.index(name) for name in settings.focus.channels]:
+            return np.isin(np.arange(len(info.channels)), rows)
+    except EegtermError as error:
+        notices.warn("focus", f"Engagement uses every channel: {error}")
+    return np.array([channel.unit == info.channels[0].unit for channel in info.channels])
+
+
 class Framer:
     """The pipeline measures each span that this names, and hands it back."""
 
@@ -18,15 +28,7 @@ class Framer:
         self.frames: list[BandFrame] = []
         self._fs, self._index = info.fs, 0
         self.span = self._span()
-        # Channels in different units cannot be added up, so the first one's unit decides.
-        self._counted = np.array([channel.unit == info.channels[0].unit for channel in info.channels])
-        if settings.focus.channels:
-            try:
-                rows = [info.index(name) for name in settings.focus.channels]
-            except EegtermError as error:
-                notices.warn("focus", f"Engagement uses every channel: {error}")
-            else:
-                self._counted = np.isin(np.arange(len(info.channels)), rows)
+        self._counted = counted_channels(info, settings, notices)
 
     def add(self, power: Floats, usable: Flags, artifacts: tuple[str, ...], filled: float) -> None:
         counted = usable & self._counted

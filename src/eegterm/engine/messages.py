@@ -1,4 +1,4 @@
-"""What the engine tells a screen. Light to import: the screen must start without scipy."""
+"""What the engine tells a screen. Light to import, so that the screen paints early."""
 
 from dataclasses import dataclass, field
 from typing import Literal

@@ -2,8 +2,6 @@
 
 import dataclasses
 import math
-from bisect import insort
-from collections import deque
 from collections.abc import Callable
 from operator import methodcaller
 
@@ -18,6 +16,7 @@ from eegterm.engine.commands import Adjust, Command, Downbeat, Mark, Played, Ren
 from eegterm.engine.conductor import Conductor
 from eegterm.engine.controls import FilterControls, adjust_time
 from eegterm.engine.framer import Framer
+from eegterm.engine.markers import MarkerQueue
 from eegterm.engine.pipeline import Pipeline, Step, horizon_s
 from eegterm.engine.steady import Steadier
 from eegterm.face.reading import Face
@@ -65,7 +64,7 @@ class Session:
         self._filler = GapFiller(info.fs)
         self._controls = FilterControls(self.pipeline.history)
         self._limit = None if duration_s is None else max(1, round(duration_s * info.fs))
-        self._markers: deque[Event | Note] = deque()
+        self._markers = MarkerQueue(info.fs)
         self._marks = 0
         self._frame_period = info.fs / settings.window.rate_hz
         self._frame_due = 0.0
@@ -125,7 +124,7 @@ class Session:
         pipeline.find_artifacts()
         self._send_bands()
         for event in delivery.stamped:
-            self._queue(replace(event, time_s=self.conductor.clock.to_signal(event.time_s)))
+            self._markers.add(replace(event, time_s=self.conductor.clock.to_signal(event.time_s)))
         for marker in delivery.markers:
             if marker.time_s * self.info.fs < pipeline.count:
                 self._send_marker(marker)
@@ -181,11 +180,11 @@ class Session:
             case Mark():
                 self._marks += 1
                 marker = Event(conductor.signal_time(command.at_s), command.label or f"marker {self._marks}")
-                self._queue(marker)
+                self._markers.add(marker)
                 name = f"Marker '{command.label}'" if command.label else f"Marker {self._marks}"
                 self._notices.info("marker", f"{name} at {marker.time_s:.2f} s")
             case Played():
-                self._queue(
+                self._markers.add(
                     Note(conductor.signal_time(command.at_s), command.pitch, command.velocity, command.channel)
                 )
 
@@ -195,12 +194,9 @@ class Session:
 
     def flush(self) -> None:
         """No more signal will come: send what was still waiting for some."""
-        count = self.pipeline.count
-        if count > self._framed:
+        if self.pipeline.count > self._framed:
             self._send_live()
-        self._send_reached_markers()
-        while self._markers:
-            self._send_marker(replace(self._markers.popleft(), time_s=(count - 1) / self.info.fs))
+        self._send_reached_markers(last=True)
 
     def _after_outage(self, delivery: Delivery) -> list[Block]:
         clock, (first, *rest) = self.conductor.clock, delivery.blocks
@@ -212,12 +208,9 @@ class Session:
         self._paused = False
         return [Block(first.samples, first.lost + max(0, missing), first.filled), *rest]
 
-    def _queue(self, marker: Event | Note) -> None:
-        insort(self._markers, replace(marker, time_s=max(0.0, marker.time_s)), key=lambda event: event.time_s)
-
-    def _send_reached_markers(self) -> None:
-        while self._markers and self._markers[0].time_s * self.info.fs < self.pipeline.count:
-            self._send_marker(self._markers.popleft())
+    def _send_reached_markers(self, last: bool = False) -> None:
+        for marker in self._markers.reached(self.pipeline.count, last):
+            self._send_marker(marker)
 
     def _push(self, block: Block) -> None:
         pipeline = self.pipeline

@@ -42,7 +42,7 @@ def main() -> None:
                 pipe.write(pickle.dumps(sighting))
         except Exception as failure:
             pipe.write(pickle.dumps(explain(failure)))
-            if debugging():
+            if debugging() and not isinstance(failure, EegtermError):
                 raise
 
 

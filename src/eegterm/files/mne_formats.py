@@ -121,7 +121,7 @@ def _open(
     quick: bool,
 ) -> Recording:
     mne = from_extra("mne", path, f"in {kind} format")
-    ignore_units_option(path, settings, notices)
+    ignore_units_option(path, settings.units, notices)
     with contextlib.ExitStack() as cleanup, reading(path, kind, "mne"):
         name = path
         if not path.name.endswith(endings) or path.name in endings:

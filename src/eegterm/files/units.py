@@ -52,9 +52,9 @@ def signal_units(
     if blank and not units and not settings.units:
         notices.warn("units", f"{path.name} states no unit, so µV is assumed. If that is wrong, give --units.")
     if not blank:
-        ignore_units_option(path, settings, notices)
+        ignore_units_option(path, settings.units, notices)
     elif settings.units or not units:
-        units |= dict.fromkeys(blank, _KNOWN[settings.units or "uv"])
+        units |= dict.fromkeys(blank, option_unit(settings.units))
     if not units:
         found = listed(sorted(set(stated))) or "none"
         raise EegtermError(f"{path} holds no signal in volts or tesla (units found: {found})")
@@ -65,6 +65,11 @@ def signal_units(
     return dict(sorted(units.items()))
 
 
-def ignore_units_option(path: Path, settings: SourceSettings, notices: Notices) -> None:
-    if settings.units:
+def option_unit(given: str | None) -> Unit:
+    """That of --units, or else µV."""
+    return _KNOWN[given or "uv"]
+
+
+def ignore_units_option(path: Path, given: str | None, notices: Notices) -> None:
+    if given:
         notices.warn("units", f"{path.name} states its units, so --units is not used.")

@@ -1,12 +1,10 @@
 """Frames as OSC over UDP."""
 
 import functools
-import socket
 import struct
 
 from eegterm.config.settings import BANDS, OscSettings
 from eegterm.core.address import Address
-from eegterm.core.errors import reason
 from eegterm.core.notices import Notices
 from eegterm.core.stream import Floats, SignalInfo
 from eegterm.dsp.quality import Quality
@@ -15,6 +13,7 @@ from eegterm.face.reading import Face
 from eegterm.outputs.base import Output
 from eegterm.outputs.frames import BarFrame, LiveFrame
 from eegterm.outputs.osc_bundles import FloatMessages, bundles, element
+from eegterm.ports.datagrams import Datagrams
 
 DEFAULT_TARGET = "127.0.0.1:9000"
 _SAMPLES_PER_MESSAGE = 240
@@ -27,16 +26,10 @@ class OscOutput(Output):
 
     def __init__(self, settings: OscSettings, notices: Notices) -> None:
         self.targets = [Address.parse(target) for target in settings.targets or (DEFAULT_TARGET,)]
-        self._notices = notices
         self._raw, self._bands, self._frame, self._bar, self._quality = map(
             settings.address, ("raw", "bands", "frame", "bar", "quality")
         )
-        # Names are looked up now, so that no send ever waits for a name server.
-        resolved = [target.resolve(socket.SOCK_DGRAM) for target in self.targets]
-        self._sockets = [(socket.socket(family, socket.SOCK_DGRAM), address) for family, address in resolved]
-        for sender, _ in self._sockets:
-            sender.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
-            sender.setblocking(False)
+        self._out = Datagrams(self.targets, self.label, "osc", notices)
         self._status: tuple[str, ...] = ()
         self._status_second = -1
         self._artifact, self._control = settings.address("artifact"), settings.address("control")
@@ -114,17 +107,10 @@ class OscOutput(Output):
         self._send([_single(f"{at}/{name}", float(value)) for at in self._faces for name, value in values.items()])
 
     def close(self) -> None:
-        for sender, _ in self._sockets:
-            sender.close()
+        self._out.close()
 
     def _send(self, elements: list[bytes]) -> None:
-        datagrams = bundles(elements)
-        for target, (sender, address) in zip(self.targets, self._sockets, strict=True):
-            try:
-                for datagram in datagrams:
-                    sender.sendto(datagram, address)
-            except OSError as error:
-                self._notices.warn("osc", f"OSC to {target} is being dropped: {reason(error)}.")
+        self._out.send(bundles(elements))
 
 
 @functools.lru_cache(maxsize=64)

@@ -118,14 +118,14 @@ class _Noise:
     ) -> None:
         radius = np.exp(-2 * np.pi * width_hz / fs)
         pole = radius * np.exp(2j * np.pi * centre_hz / fs)
-        section = (1.0, 0.0, 0.0, *((-2 * pole.real, radius**2) if centre_hz else (-radius, 0.0)))
+        section = (1.0, 0.0, 0.0, -2 * pole.real, radius**2) if centre_hz else (1.0, 0.0, 0.0, -radius, 0.0)
         self._rows, self._random, self._filter = rows, random, Cascade((section,))
         impulse = Cascade((section,))(np.eye(1, round(4 * fs)))[0]
         self._gain = float(impulse @ impulse) ** -0.5
         self.take(round(min(fs, 1000)))
 
     def take(self, count: int) -> Floats:
-        return self._gain * self._filter(self._random.standard_normal((self._rows, count)))
+        return self._filter(self._random.normal(0, self._gain, (self._rows, count)))
 
 
 def _place(site: str) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from eegterm.core.limits import MAX_UV
 from eegterm.core.notices import Notices
 from eegterm.core.stream import Block, SignalInfo, check_shape
 from eegterm.core.system import now
-from eegterm.files.units import parse_unit
+from eegterm.files.units import option_unit
 from eegterm.sources.arrivals import LossEstimator
 from eegterm.sources.base import Delivery, Source
 from eegterm.sources.gui_packets import BadPacket, Packet, parse_packet
@@ -28,7 +28,7 @@ _STRAGGLERS_S = 0.1
 class PacketSource(Source):
     def __init__(self, settings: SourceSettings, notices: Notices) -> None:
         self._fs, self._gain = settings.fs, settings.gain
-        self._factor = unit.factor if (unit := parse_unit(settings.units or "")) else 1.0
+        self._factor = option_unit(settings.units).factor
         self._notices = notices
         self._first: Packet | None = None
         self._held: list[Packet] = []

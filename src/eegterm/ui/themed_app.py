@@ -1,11 +1,13 @@
 """What the dashboard and the explorer share: themes, the keymap, the palette, and how they fail."""
 
 from collections.abc import Callable
-from typing import ClassVar, get_args
+from typing import Any, ClassVar, get_args
 
 from textual import events
 from textual.app import App
+from textual.await_complete import AwaitComplete
 from textual.binding import BindingType
+from textual.command import CommandPalette
 
 from eegterm.config.settings import GlyphSet, ScreenSettings
 from eegterm.config.toml import shipped
@@ -66,6 +68,19 @@ class ThemedApp(App[None], inherit_bindings=False):
                 self.perform(Action("", "", "", lambda _: then(text)))
 
         self.push_screen(prompt, answered)
+
+    def pop_screen(self) -> AwaitComplete:
+        """Two quick keys can each close the same dialog, and Textual would end the program over the second."""
+        return super().pop_screen() if self.screen_stack[1:] else AwaitComplete()
+
+    async def run_action(self, *arguments: Any, **options: Any) -> bool:
+        """Paging through the palette while its list is being rebuilt makes Textual look up a line that has gone."""
+        try:
+            return await super().run_action(*arguments, **options)
+        except LookupError:
+            if not CommandPalette.is_open(self):
+                raise
+            return True
 
     def next_theme(self) -> None:
         self._palette_name = cycled(list(self._palettes), self._palette_name)

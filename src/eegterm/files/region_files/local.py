@@ -26,7 +26,7 @@ def open_regions(path: Path, settings: SourceSettings, notices: Notices) -> Reco
             raise EegtermError(f"{stored} is missing", "Keep the metadata and regions folders side by side.")
         if (size := stored.stat().st_size) != metadata.size(region):
             raise EegtermError(f"{stored} has {size:,} bytes, not {metadata.size(region):,}", "Copy it again.")
-    ignore_units_option(folder, settings, notices)
+    ignore_units_option(folder, settings.units, notices)
     return RegionRecording(folder, metadata, _Folder(folder), notices)
 
 

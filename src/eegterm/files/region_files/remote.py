@@ -35,7 +35,7 @@ def open_url(text: str, settings: SourceSettings, notices: Notices) -> Recording
         folder = posixpath.dirname(posixpath.dirname(url.path)).rstrip("/")
         sizes = {region.file: metadata.size(region) for region in metadata.regions.values()}
         path = Path(url.netloc + unquote(folder))
-        ignore_units_option(path, settings, notices)
+        ignore_units_option(path, settings.units, notices)
         recording = RegionRecording(path, metadata, _Server(url, folder, sizes, connection, notices), notices)
         cleanup.pop_all()
     return recording

@@ -91,7 +91,7 @@ class TableReader:
             timeline = self._timeline(table.layout, names, columns, np.concatenate([r.times for r in opening]))
             titles = [units.split_unit(self.channel_title(names[column])) for column in columns.signals]
             named = zip(unique_names([name for name, _ in titles]), titles, strict=True)
-            channels = (Channel(name, unit=unit.shown) if unit else Channel(name) for name, (_, unit) in named)
+            channels = (Channel(name, unit=unit.name) if unit else Channel(name) for name, (_, unit) in named)
             info = SignalInfo(timeline.fs, tuple(channels))
             start = np.hstack([piece.samples for piece in opening])
             factors = units.factors(self.path, [u for _, u in titles], self.settings.units, start, self.notices)

@@ -18,6 +18,7 @@ from eegterm.files.text.json_stream import Parser, Series
 from eegterm.files.text.lines import head_text, open_decoded, quoted
 from eegterm.files.text.markers import code_label
 from eegterm.files.text.recording import TextRecording
+from eegterm.files.units import Unit
 
 NAME = "JSON"
 VERSION = 1
@@ -53,7 +54,7 @@ def read(path: Path, settings: SourceSettings, notices: Notices) -> Recording:
         stated = [unit or named for unit, (_, named) in zip(listed, titles, strict=True)]
         names = zip(unique_names([name for name, _ in titles]), stated, strict=True)
         info = SignalInfo(
-            fs, tuple(Channel(name, unit=unit.shown) if unit else Channel(name) for name, unit in names)
+            fs, tuple(Channel(name, unit=unit.name) if unit else Channel(name) for name, unit in names)
         )
         series, step = list(signals.values()), _VALUES_AT_ONCE // len(signals)
 
@@ -136,9 +137,9 @@ def _rate(stated: object, given: float | None, path: Path) -> float:
     return given
 
 
-def _stated_units(stated: object, names: list[str], path: Path) -> list[units.Unit | None]:
+def _stated_units(stated: object, names: list[str], path: Path) -> list[Unit | None]:
     by_name = _folded(stated)
-    found: list[units.Unit | None] = []
+    found: list[Unit | None] = []
     for name in names:
         text = stated if isinstance(stated, str) else by_name.get(name.strip().lower())
         unit = units.find_unit(text) if isinstance(text, str) else None

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,25 +10,14 @@ from eegterm.core.errors import EegtermError
 from eegterm.core.limits import MAX_UV
 from eegterm.core.notices import Notices
 from eegterm.core.stream import Floats
+from eegterm.files.units import Unit, ignore_units_option, option_unit, parse_unit
 
 _VOLTS_BELOW = 0.005
 _MILLIVOLTS_BELOW = 0.2
 """Standard deviations. Amplifier noise alone is about 0.2 µV."""
 
 
-class Unit(NamedTuple):
-    factor: float
-    shown: str = "µV"
-
-
-_UNITS = {
-    **dict.fromkeys(("uv", "μv", "âμv", "?v", "\ufffdv", "microv", "microvolt", "microvolts"), Unit(1.0)),
-    **dict.fromkeys(("mv", "millivolt", "millivolts"), Unit(1e3)),
-    **dict.fromkeys(("v", "volt", "volts"), Unit(1e6)),
-    **dict.fromkeys(("nv", "nanovolt", "nanovolts"), Unit(1e-3)),
-    "ft": Unit(1.0, "fT"),
-    "ft/cm": Unit(1.0, "fT/cm"),
-}
+_MANGLED_MICROVOLTS = ("âμv", "?v", "\ufffdv")
 # Outside brackets, a V is as likely to mean vertical, and FT is a row of electrodes.
 _SUFFIX = re.compile(
     r"\s?(?:[(\[（]\s*([^()\[\]]{1,12})[)\]）]|(?:,? in |, |[ _/])([uµμmn]v|[a-z]{0,5}volts?))$", re.I
@@ -37,7 +25,9 @@ _SUFFIX = re.compile(
 
 
 def find_unit(text: str) -> Unit | None:
-    return _UNITS.get(text.strip().casefold())
+    """Of the magnetic units only eegterm's own count, as a (T) after a name may mean anything."""
+    unit = parse_unit("uv" if text.strip().casefold() in _MANGLED_MICROVOLTS else text)
+    return unit if unit and (unit.name == "µV" or unit.factor == 1) else None
 
 
 def split_unit(title: str) -> tuple[str, Unit | None]:
@@ -52,11 +42,11 @@ def factors(
 ) -> Floats:
     """What to multiply each channel by, as a column. `first` is the start of the signal."""
     unstated = [row for row, unit in zip(first, stated, strict=True) if unit is None]
-    if given and not unstated:
-        notices.warn("units", f"{path.name} states its units, so --units is not used.")
+    if not unstated:
+        ignore_units_option(path, given, notices)
     if not given:
         _check_microvolts(path, unstated, notices)
-    default = _UNITS[(given or "uv").casefold()]
+    default = option_unit(given)
     return np.array([[(unit or default).factor] for unit in stated])
 
 

@@ -10,7 +10,7 @@ from eegterm.config.settings import GlyphSet
 from eegterm.core.text import counted
 from eegterm.dsp.erd import MU, SCORES, Figure
 from eegterm.engine.erd import Erd
-from eegterm.ui.explorer.erd_view_plot import (
+from eegterm.ui.erd_plot import (
     FRAME_ROWS,
     LEAST_TIER,
     Styled,
