@@ -55,7 +55,7 @@ def test_every_stream_carries_the_right_numbers(play):
         assert values(messages, f"/eeg/bands/{band}/CH3")[-1] == [0]
     np.testing.assert_allclose(np.concatenate(values(messages, "/eeg/raw/CH2")), samples[1], atol=0.004)
     words = [arguments for address, _, arguments in messages if address == "/eeg/quality/CH3"]
-    assert words == [['"flat"']] * 5
+    assert words == [['"flat"']] * 6
 
 
 def test_the_frame_message_closes_each_frame_with_the_count_so_far(play):

@@ -61,8 +61,7 @@ class Survey(Output):
         connection = self.connection
         if hurry and isinstance(connection.source, PacedSource):
             connection.source.hurry = True
-        # A driver has time-outs of its own. A listener would wait for ever.
-        give_up_s = now() + (300 if connection.source.polled else _FIRST_SIGNAL_S)
+        give_up_s = now() + (300 if connection.source.gives_up else _FIRST_SIGNAL_S)
         while not isinstance(info := connection.poll(_POLL_S), SignalInfo):
             if now() > give_up_s:
                 said = " ".join(notice.text for notice in self._notices.current())

@@ -31,6 +31,8 @@ class Source(ABC):
     """Waiting for data costs CPU, and data loses nothing by waiting. The engine rests until a frame can be due."""
     awaited = 1
     """No frame is due before so many more samples have come, so a read may wait for them."""
+    gives_up = False
+    """`connect` has time-outs of its own, as a driver has. A listener would wait for ever."""
     has_gain = False
     has_notes = False
     ended = False

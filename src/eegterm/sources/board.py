@@ -30,7 +30,7 @@ _ADVICE = {
 
 
 class BoardSource(Source):
-    polled = True
+    polled = gives_up = True
 
     def __init__(self, name: str, argument: str, settings: SourceSettings, notices: Notices) -> None:
         if name == "ganglion" and not _is_serial_port(argument) and "serial_port" not in settings.board:
