@@ -5,7 +5,6 @@ from pathlib import Path
 
 import edfio
 import numpy as np
-import pyedflib
 import pytest
 from scipy.io import savemat
 
@@ -55,7 +54,7 @@ def test_a_real_edf_comes_back_count_for_count_in_three_readers(data, eegterm, k
     np.testing.assert_allclose(samples, expected, atol=1e-9)
     assert (raw.n_times, raw.info["sfreq"], notes(raw, "")) == (20_000, 160, notes(original, ""))
     assert len(getattr(edfio, f"read_{kind}")(out).annotations) == 30
-    with pyedflib.EdfReader(out) as reader:
+    with pytest.importorskip("pyedflib").EdfReader(out) as reader:
         np.testing.assert_allclose(reader.readSignal(60), expected[60], atol=1e-9)
     tables = [eegterm("analyze", name, "--channels", "Oz").out for name in (path, out)]
     assert tables[0] == tables[1]
@@ -114,7 +113,7 @@ def test_16_bits_hold_the_data_whatever_its_size_and_the_step_is_said(eegterm, s
 def test_the_last_record_is_padded_only_where_it_must_be(eegterm, fs, count, stored):
     savemat("in.mat", {"x": np.arange(count), "fs": fs, "unit": "uV"})
     said = eegterm("export", "in.mat", "-o", "a.bdf").err
-    with pyedflib.EdfReader("a.bdf") as reader:
+    with pytest.importorskip("pyedflib").EdfReader("a.bdf") as reader:
         assert (reader.getNSamples()[0], reader.getSampleFrequency(0)) == (stored or count, fs)
     assert ("BAD_padding" in said) == bool(stored)
     back = read("a.bdf")[0]

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import edfio
 import numpy as np
-import pyedflib
 import pytest
 
 from eegterm.core.errors import EegtermError
@@ -51,7 +50,7 @@ def test_every_count_of_a_cyton_survives_in_three_other_readers():
     np.testing.assert_allclose(read_with_mne("a.bdf")[1], counts * cyton.COUNT_UV, atol=1e-6)
     np.testing.assert_allclose(read("a.bdf")[1], counts * cyton.COUNT_UV, atol=1e-6)
     assert np.array_equal([s.digital[:1013] for s in edfio.read_bdf("a.bdf").signals], counts)
-    with pyedflib.EdfReader("a.bdf") as reader:
+    with pytest.importorskip("pyedflib").EdfReader("a.bdf") as reader:
         assert np.array_equal(reader.readSignal(7, digital=True)[:1013], counts[7])
         assert "bar 3" in reader.readAnnotations()[2]
     assert "clipped" not in rig.said()

@@ -19,6 +19,7 @@ from eegterm import __version__
 from eegterm.cli.common import settings_from
 from eegterm.config.settings import Settings
 from eegterm.core.errors import EegtermError, explain
+from eegterm.core.extras import install_advice
 from eegterm.core.system import native_output_muted
 from eegterm.core.text import printable
 from eegterm.face import models
@@ -157,9 +158,7 @@ def _extras() -> Findings:
         if importlib.util.find_spec(module):
             yield Finding("ok", f"{extra}: {purpose}")
         else:
-            yield Finding(
-                "fix", f"{extra} is not installed: {purpose}", f'In the checkout: pip install ".[{extra}]"'
-            )
+            yield Finding("fix", f"{extra} is not installed: {purpose}", install_advice(extra))
 
 
 def _face() -> Findings:

@@ -63,10 +63,12 @@ def _signal(options: Options) -> None:
     options.add("--range", "source.range_uv", "UV", "the converter's range, ± µV", type=_number)
 
 
-def _analysis(options: Options, tempo: str) -> None:
+def _analysis(options: Options, tempo: str, live: bool = False) -> None:
     options.section("musical time")
     options.add("--tempo", "tempo.input", "T", tempo)
     options.add("--meter", "tempo.meter", "N/D", "the meter, where the tempo source carries none (4/4)")
+    if live:
+        options.add("--meter-from", "tempo.meter_from", "ableton[:HOST]", "take the meter from AbletonOSC")
     options.add("--bars", "window.bars", "N", "bars per window (1)")
     options.add("--window", "window.length_s", "S", "fixed windows instead of musical ones", type=_number)
     options.add("--hop", "window.hop", "H", "extra frames: beat, 50%%, or seconds with --window")
@@ -125,9 +127,10 @@ def _doctor(options: Options) -> None:
 def _live(options: Options) -> None:
     _source(options)
     _analysis(
-        options, "BPM, SONG.mid, midi[:PORT NAME], midi-tcp:[HOST:]PORT, link, osc:[HOST:]PORT or ableton[:HOST]"
+        options,
+        "BPM, SONG.mid, midi[:PORT NAME], midi-tcp:[HOST:]PORT, link, osc:[HOST:]PORT or ableton[:HOST]",
+        live=True,
     )
-    options.add("--meter-from", "tempo.meter_from", "ableton[:HOST]", "take the meter from AbletonOSC")
     options.section("outputs")
     options.add("--osc", "osc.targets", "HOST:PORT", "send OSC from the start; repeatable", action="append")
     options.add("--rate", "window.rate_hz", "HZ", "most live frames a second (20)", type=_number)

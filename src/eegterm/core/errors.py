@@ -35,10 +35,6 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return f"Choose from: {', '.join(names.values())}."
 
 
-def install_advice(extra: str) -> str:
-    return f'Install it from the checkout with: pip install ".[{extra}]"'
-
-
 def explain(error: BaseException) -> EegtermError:
     """Any exception in the form that users see."""
     if isinstance(error, EegtermError):

@@ -11,7 +11,8 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from eegterm.core.errors import EegtermError, install_advice
+from eegterm.core.errors import EegtermError
+from eegterm.core.extras import install_advice
 from eegterm.core.system import data_folder
 
 PACKAGE = "mediapipe==0.10.14"

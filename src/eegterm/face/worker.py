@@ -6,7 +6,8 @@ import sys
 import threading
 from collections.abc import Iterator
 
-from eegterm.core.errors import EegtermError, explain, install_advice
+from eegterm.core.errors import EegtermError, explain
+from eegterm.core.extras import install_advice
 from eegterm.core.system import debugging, give_way, silence
 from eegterm.face import models
 from eegterm.face.reading import Sighting

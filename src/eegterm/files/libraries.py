@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from eegterm.core.errors import EegtermError, install_advice, reason
+from eegterm.core.errors import EegtermError, reason
+from eegterm.core.extras import install_advice
 
 GZIP_MAGIC = b"\x1f\x8b"
 

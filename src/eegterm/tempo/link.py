@@ -5,6 +5,7 @@ import threading
 from typing import Any
 
 from eegterm.core.errors import EegtermError
+from eegterm.core.extras import install_advice
 from eegterm.core.limits import MAX_BPM
 from eegterm.core.meter import Meter
 from eegterm.core.system import now
@@ -29,7 +30,7 @@ class LinkTempo(Flywheel):
         except ImportError as error:
             raise EegtermError(
                 f"--tempo link needs aalink: {error}",
-                'It is under the GPL, so it is an extra: in eegterm\'s folder, run pip install ".[link]".',
+                f"It is under the GPL, so it is an extra. {install_advice('link')}",
             ) from error
         self._taps = Taps()
         self._loop = asyncio.new_event_loop()

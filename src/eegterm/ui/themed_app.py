@@ -78,7 +78,7 @@ class ThemedApp(App[None], inherit_bindings=False):
         try:
             return await super().run_action(*arguments, **options)
         except LookupError:
-            if not CommandPalette.is_open(self):
+            if not isinstance(self.screen, CommandPalette):
                 raise
             return True
 
