@@ -6,6 +6,7 @@ import socket
 import time
 
 import numpy as np
+import psutil
 
 from benchmarks.terminal import EEGTERM, in_terminal, peer
 
@@ -44,7 +45,7 @@ def measure(command: list[str]) -> list[float]:
 
 
 def main() -> None:
-    ports = ["{inlet}", "{outlet}"]
+    stolen_s, ports = psutil.cpu_times().steal, ["{inlet}", "{outlet}"]
     results = {
         # At the default rate of 20, one packet in five would have no frame of its own to time.
         "eegterm": measure([*EEGTERM, "--source", "udp:{inlet}", "--osc", "{outlet}", "--rate", "100"]),
@@ -55,3 +56,4 @@ def main() -> None:
     for name, times_ms in results.items():
         median, p99 = np.percentile(times_ms, [50, 99])
         print(f"  {name:14} median {median:5.2f} ms   p99 {p99:5.2f} ms   eegterm / this {ours / median:4.2f}")
+    print(f"  meanwhile the host took {psutil.cpu_times().steal - stolen_s:.1f} s of CPU from this machine")

@@ -177,3 +177,8 @@ def test_the_gain_key_sets_the_board_up_again():
         wait_until(lambda: terminal.text() and board.gains == [12] * 8 and board.began_s)
         terminal.press("qq")
         assert terminal.exit_status() == 0
+
+
+def test_the_live_engine_never_loads_scipy():
+    log = run("--headless", "--duration", 0.3, "--osc", 9, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert "numpy" in log and "scipy" not in log

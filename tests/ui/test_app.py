@@ -18,6 +18,7 @@ from eegterm.ui.actions import ACTIONS, dashboard_keymap
 from eegterm.ui.raster import DOTS, extremes, waveforms
 from eegterm.ui.theme import load_palette
 from tests.support.screen import after, drive, strips, text, update
+from tests.support.terminal import Terminal
 
 
 def sent(app):
@@ -191,3 +192,11 @@ def test_paging_through_a_palette_that_is_being_rebuilt_does_nothing():
         return app.failure
 
     assert drive(script, [update()]) is None
+
+
+def test_sixteen_colours_stay_the_same_behind_a_dialog():
+    with Terminal(size=(80, 24), env={"TERM": "xterm", "COLORTERM": ""}) as terminal:
+        column = terminal.wait_for("SIMULATED", "good").index("SIMULATED")
+        terminal.press("s")
+        terminal.wait_for("the simulated head")
+        assert terminal.screen.buffer[0][column].fg == "brown"  # pyte's name for yellow

@@ -11,8 +11,8 @@ from eegterm.dsp.spectrum import in_unit
 from eegterm.feedback.focus import engagement_of
 from eegterm.files.positions import positions
 from eegterm.ui.head_map import LOWEST, head
-from eegterm.ui.heat import heat_cells
-from eegterm.ui.lines import Line, clipped, fit, gap
+from eegterm.ui.heat import heat_cells, is_shaded
+from eegterm.ui.lines import Line, fit, gap
 from eegterm.ui.theme import HEAT_LEVELS
 from eegterm.ui.units import SYMBOLS, compact, power_unit
 from eegterm.ui.widgets.canvas import Body, Look, message
@@ -52,7 +52,7 @@ class HeadView:
         small *= small >= 5
         names = [self.info.names[row] for row in self.rows]
         named = len(names) * _CELLS_A_NAME <= rows**2 * 1.6 and all(n.isascii() and len(n) <= 4 for n in names)
-        labels = [clipped(name, 4) if named else "·" for name in names]
+        labels = [name if named else "·" * (not is_shaded(look)) for name in names]
         symbol = "" if name == "engagement" else power_unit(unit, self.info)
         columns = [
             (head(self._places, values[:, chosen], spans[chosen], rows, look, labels), 2 * rows),

@@ -20,7 +20,7 @@ _ANSI = {
     "background": "default",
     "text": "default",
     "muted": "default",
-    "border": "bright_black",
+    "border": "default",
     "accent": "cyan",
     "good": "green",
     "warning": "yellow",
@@ -95,7 +95,8 @@ class Styles(dict[str, Style]):
             paper = Color.parse(paper).blend(Color.parse(self.palette.warning), 0.14).hex
         if "faint" in words and self.colours > 16:
             colour = Color.parse(colour).blend(Color.parse(paper), 0.62).hex
-        style = Style(bold="bold" in words or None, reverse="reverse" in words or None)
+        dim = role == "border" and self.colours == 16  # Some palettes make bright black the background.
+        style = Style(bold="bold" in words or None, reverse="reverse" in words or None, dim=dim or None)
         self[name] = style + Style(color=colour, bgcolor=paper) if self.colours else style
         return self[name]
 

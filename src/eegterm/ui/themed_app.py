@@ -94,6 +94,7 @@ class ThemedApp(App[None], inherit_bindings=False):
         self.register_theme(palette.for_textual(name))
         self.theme = name
         few = self.console.color_system in ("standard", "windows")
+        self.ansi_color = few  # Or Textual would turn each into RGB, and that into another of the sixteen.
         return Styles(palette, 0 if self.no_color else 16 if few else 2**24)
 
     def _handle_exception(self, error: Exception) -> None:

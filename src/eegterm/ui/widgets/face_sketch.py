@@ -14,8 +14,8 @@ STYLES = {
     "nose": "muted",
     "brow": "muted",
     "eye": "text bold",
-    "lips": "alpha",
-    "opening": "gamma",
+    "lips": "trace1",
+    "opening": "trace3",
 }
 """The parts that a meter measures have its colour."""
 

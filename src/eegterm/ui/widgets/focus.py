@@ -94,10 +94,8 @@ class FocusPanel(Panel):
             lines.append([*axis, *runs(text.replace(" ", rule), styles), (f" {name}", style)])
         looks = [_WORDS[frame.focus.word if frame else "idle"] for frame in shown]
         flags = "".join("!" if frame and frame.flagged else " " for frame in shown)
-        times = [
-            (min(cells * n // 4, cells - 3), f"-{clock_time(span_s * (4 - n) / 4)}" if n < 4 else "now", "muted")
-            for n in range(5)
-        ]
+        times = [(cells * n // 3, f"-{clock_time(span_s * (3 - n) // 3)}", "muted") for n in range(3)]
+        times.append((cells - 3, "now", "muted"))
         return [
             *lines,
             [gap(_LEFT - 1), ("└", "border"), *ruler(cells, times, ("─", "border"))],
