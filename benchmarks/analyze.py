@@ -15,7 +15,7 @@ from eegterm.files.edf_encoder import Encoder, describe
 from eegterm.sources.head import SimulatedHead
 
 FS, CHANNELS = 250, 64
-RUNS = 3
+RUNS = 5
 
 
 def write(path: Path, hours: int) -> None:

@@ -54,8 +54,10 @@ class ArtifactFinder:
             return
         samples = raw.read(self._done, self._done + cells * self._cell)[self._rows]
         shape = (len(samples), cells, self._cell)
-        slow = abs(self._slow(samples)).reshape(shape).max(axis=2)
-        fast = np.sqrt((self._fast(samples) ** 2).reshape(shape).mean(axis=2))
+        # numpy is slow to reduce along a short last axis.
+        slow = np.abs(self._slow(samples).reshape(shape).transpose(2, 0, 1), order="C").max(axis=0)
+        muscle = self._fast(samples).reshape(shape)
+        fast = np.sqrt(np.vecdot(muscle, muscle) / self._cell)
         levels, enabled, at = np.array((slow, fast)), enabled[self._rows], 0
         while at < cells:
             # Each stretch ends where the baseline is due, and its last cell is judged by the new one.

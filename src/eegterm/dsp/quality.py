@@ -41,7 +41,7 @@ class Limits:
 def assess(raw: Floats, filtered: Floats, fs: float, limits: Limits, mains_hz: float | None) -> Quality:
     low, high = raw.min(axis=1), raw.max(axis=1)
     peak, stuck = np.maximum(high, -low), low == high
-    rms = np.sqrt(np.einsum("ij,ij->i", filtered, filtered) / filtered.shape[1])
+    rms = np.sqrt(np.vecdot(filtered, filtered) / filtered.shape[1])
     offset = raw @ np.ones(raw.shape[1]) / raw.shape[1]
     variance, share = _variance_and_hum(raw - offset[:, None], fs, mains_hz)
     rules = (
@@ -87,7 +87,8 @@ def _few_bins(count: int, fs: float, mains_hz: float | None) -> tuple[Floats, Fl
 
 def detect_mains(raw: Floats, fs: float, current_hz: float | None = None) -> float | None:
     """The mains frequency that stands out from its neighbourhood. `current_hz` stays unless clearly beaten."""
-    varying = raw[np.ptp(raw, axis=1) > 0]
+    varies = (raw != raw[:, :1]).any(axis=1)
+    varying = raw if varies.all() else raw[varies]
     if not len(varying):
         return current_hz
     frequencies, power = density(varying, fs)

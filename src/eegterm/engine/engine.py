@@ -160,9 +160,10 @@ class Engine:
     def _turn(self) -> None:
         connection, session = self.connection, self.session
         state = connection.state
-        if session and state == "running" and connection.source.polled:
+        if session and state == "running":
             connection.source.awaited = session.awaited()
-            time.sleep(min(max(session.nothing_due_until_s() - now() - _EARLY_S, 0.0), _IDLE_S))
+            if connection.source.polled:
+                time.sleep(min(max(session.nothing_due_until_s() - now() - _EARLY_S, 0.0), _IDLE_S))
         arrived = connection.poll(_IDLE_S)
         if isinstance(arrived, SignalInfo):
             self._begin(arrived)

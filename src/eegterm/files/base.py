@@ -101,7 +101,7 @@ class Recording(ABC):
             yield Block(samples[:, done - start :])
 
     def all_blocks(self) -> Iterator[Block]:
-        piece = max(1, 2**20 // len(self.info.channels))
+        piece = max(1, 1_000_000 // len(self.info.channels))
         for start in range(0, self.samples, piece):
             yield from self.blocks(start, min(start + piece, self.samples))
 

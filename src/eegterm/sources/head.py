@@ -1,5 +1,6 @@
 """A simulated head: 1/f background, alpha with closed eyes, blinks, mains hum and motor events."""
 
+import functools
 import re
 
 import numpy as np
@@ -53,6 +54,7 @@ class SimulatedHead:
         self._alpha = _Noise(2, fs, 10.2, 0.5, random)
         self._mu = _Noise(2, fs, 11.5, 0.8, random)
         self._beta = _Noise(2, fs, 20.0, 3.0, random)
+        self._reach = functools.cache(self._reach_of)
         self._blinks = [1.6]
         self._made = 0
         self._ready = np.empty((channels, 0))
@@ -104,7 +106,7 @@ class SimulatedHead:
                 lid += 85 * np.exp(-(((time_s - at_s) / np.where(time_s < at_s, 0.06, 0.12)) ** 2))
         return lid
 
-    def _reach(self, site: str, radius: float) -> Floats:
+    def _reach_of(self, site: str, radius: float) -> Floats:
         """(channels, 1): how strongly each electrode sees a source under `site`."""
         squared = ((self._places - _place(site)) ** 2).sum(axis=1, keepdims=True)
         return np.asarray(np.exp(-squared / radius**2))

@@ -1,5 +1,6 @@
 """Sources that have their samples at hand and give them out in real time."""
 
+import math
 import time
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -8,7 +9,8 @@ from eegterm.core.stream import Block, Event, Note, SignalInfo
 from eegterm.core.system import now
 from eegterm.sources.base import Delivery, Source
 
-_PERIOD_S = 0.025
+_PERIODS_S = (0.015, 0.055)
+"""The least and the most time between deliveries. Within that, each comes just as it completes a frame."""
 
 
 class PacedSource(Source):
@@ -20,7 +22,6 @@ class PacedSource(Source):
         self._info = info
         self._total = samples
         self._given = 0
-        self._periods = 0
         self._began_s: float | None = None
 
     @abstractmethod
@@ -31,23 +32,23 @@ class PacedSource(Source):
         return self._info
 
     def resume(self) -> None:
-        self._began_s = now() - self._periods * _PERIOD_S
+        self._began_s = now() - self._given / self._info.fs
 
     def read(self, timeout_s: float) -> Delivery | None:
         fs = self._info.fs
         if self._began_s is None:
             self._began_s = now()
         if self.hurry:
-            self._began_s = now() - self._periods * _PERIOD_S - 1
-        wait_s = self._began_s + (self._periods + 1) * _PERIOD_S - now()
+            self._began_s = now() - self._given / fs - 1
+        least, most = (math.ceil(period_s * fs) for period_s in _PERIODS_S)
+        stop = self._given + min(max(self.awaited, least), most)
+        wait_s = self._began_s + stop / fs - now()
         if self.ended or wait_s > timeout_s:
             time.sleep(timeout_s)
             return None
         time.sleep(max(0.0, wait_s))
         # Catch up after a hold-up, but by no more than a second at a time.
-        elapsed = int((now() - self._began_s) / _PERIOD_S)
-        self._periods = min(max(elapsed, self._periods + 1), self._periods + round(1 / _PERIOD_S))
-        stop = int(self._periods * _PERIOD_S * fs + 1e-6)
+        stop = max(stop, min(int((now() - self._began_s) * fs), self._given + math.ceil(fs)))
         if self._total is not None and stop >= self._total:
             stop, self.ended = self._total, True
         if stop == self._given:
