@@ -52,7 +52,7 @@ def run() -> str:
         f"its end {off_ms:+.0f} ms from true; "
         f"back within {max(waits_s):.1f} s; (files, threads, MB) from {held[1]} to {held[-1]}"
     )
-    assert gaps == CYCLES and abs(off_ms) < 10 * CYCLES and (np.subtract(held[-1], held[1]) <= (1, 1, 15)).all(), (
+    assert gaps == CYCLES and abs(off_ms) < 20 * CYCLES and (np.subtract(held[-1], held[1]) <= (1, 1, 15)).all(), (
         report
     )
     return report

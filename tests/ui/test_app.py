@@ -182,16 +182,9 @@ def test_a_dialog_that_is_closed_twice_does_not_end_the_program():
     assert "Signal" in drive(script, [update()])
 
 
-def test_paging_through_a_palette_that_is_being_rebuilt_does_nothing():
-    async def script(app, pilot):
-        await pilot.press("ctrl+p")
-        await pilot.pause()
-        options = app.screen.query_one("CommandList")
-        options.action_page_down = lambda: {}[0]
-        await pilot.press("pagedown", "escape", "escape")
-        return app.failure
-
-    assert drive(script, [update()]) is None
+def test_the_palette_takes_any_key_when_it_finds_nothing():
+    shown = after("ctrl+p z z z z down up pagedown enter", look=text)
+    assert "Commands" in shown and "Record" not in shown
 
 
 def test_sixteen_colours_stay_the_same_behind_a_dialog():

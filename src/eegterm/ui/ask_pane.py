@@ -6,7 +6,6 @@ from typing import ClassVar
 from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import BindingType
-from textual.screen import ModalScreen
 from textual.widgets import Input
 
 from eegterm.config.ask import AskSettings
@@ -14,6 +13,7 @@ from eegterm.core.text import printable
 from eegterm.questions.conversation import Conversation, Loader
 from eegterm.questions.query import LONGEST_QUESTION
 from eegterm.ui.ask_history import History
+from eegterm.ui.prompt import Dialog
 from eegterm.ui.widgets.canvas import Look
 from eegterm.ui.widgets.too_small import SMALLEST
 
@@ -21,7 +21,7 @@ _LOOK_EVERY_S = 0.1
 _LEAST_ROWS = 14
 
 
-class AskPane(ModalScreen[None], inherit_bindings=False):
+class AskPane(Dialog):
     """Install it in the app, and its history lasts from one opening to the next."""
 
     DEFAULT_CSS = """
@@ -85,7 +85,7 @@ class AskPane(ModalScreen[None], inherit_bindings=False):
         self.conversation.stop()
         self._show()
         self._reserve(0)
-        self.app.pop_screen()
+        self.dismiss()
 
     def action_lines(self, by: int) -> None:
         self._history.scroll_lines(by)

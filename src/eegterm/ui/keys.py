@@ -60,7 +60,7 @@ LOOKS = (
     one("glyphs", "g", "braille, block or ASCII", lambda app: app.next_glyphs()),
 )
 PROGRAM = (
-    one("palette", "ctrl+p", "command palette", lambda app: app.action_command_palette()),
+    one("palette", "ctrl+p", "command palette", lambda app: app.open_palette()),
     one("help", "?", "help", lambda app: app.toggle_help()),
     one("quit", "q", "quit", lambda app: app.leave()),
 )

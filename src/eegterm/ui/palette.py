@@ -1,37 +1,39 @@
-"""The command palette's entries."""
+"""The command palette. Textual's own fills its list in the background, and quick keys can crash it meanwhile."""
 
-from functools import partial
-from typing import Protocol, cast
+from textual import on
+from textual.fuzzy import Matcher
+from textual.widgets import Input
 
-from textual.command import DiscoveryHit, Hit, Hits, Provider
-from textual.content import Content
-
-from eegterm.ui.keys import Action, Keymap
-
-
-class Host(Protocol):
-    keymap: Keymap
-
-    def perform(self, action: Action) -> None: ...
+from eegterm.ui.keys import Keymap
+from eegterm.ui.prompt import Prompt
 
 
-class ActionProvider(Provider):
-    async def discover(self) -> Hits:
-        for action in cast(Host, self.app).keymap.actions.values():
-            yield DiscoveryHit(
-                self._with_key(Content(action.title), action), partial(self._run, action), action.title
-            )
+class Palette(Prompt):
+    """Answers with the name of an action."""
 
-    async def search(self, query: str) -> Hits:
-        matcher = self.matcher(query)
-        for action in cast(Host, self.app).keymap.actions.values():
-            if score := matcher.match(action.title):
-                shown = self._with_key(matcher.highlight(action.title), action)
-                yield Hit(score, shown, partial(self._run, action), action.title)
+    COLUMN = 36
 
-    def _with_key(self, title: Content, action: Action) -> Content:
-        key = cast(Host, self.app).keymap.label(action.name)
-        return Content.assemble(title.pad_right(32 - len(action.title)), (key, "$text-muted"))
+    def __init__(self, keymap: Keymap) -> None:
+        self._names = {action.title: name for name, action in keymap.actions.items()}
+        self._all = [(title, keymap.label(name)) for title, name in self._names.items()]
+        super().__init__("Commands: type to search", "", self._all)
 
-    def _run(self, action: Action) -> None:
-        cast(Host, self.app).perform(action)
+    def on_mount(self) -> None:
+        self._list(self._all, 0)
+
+    @on(Input.Changed)
+    def _search(self, event: Input.Changed) -> None:
+        query = event.value.strip().lower()
+        score = Matcher(query).match if query else lambda _: 1.0
+        found = [choice for choice in self._all if score(choice[0])]
+        self._list(sorted(found, key=lambda choice: (query not in choice[0].lower(), -score(choice[0]))), 0)
+
+    def _offer(self, index: int) -> None:
+        """The search stays as it was typed."""
+
+    def _click(self, index: int) -> None:
+        self.dismiss(self._names[self._choices[index][0]])
+
+    def _accept(self, text: str) -> None:
+        if (index := self._options.highlighted) is not None:
+            self._click(index)

@@ -1,19 +1,16 @@
 """What the dashboard and the explorer share: themes, the keymap, the palette, and how they fail."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar, get_args
+from typing import get_args
 
 from textual import events
 from textual.app import App
-from textual.await_complete import AwaitComplete
-from textual.binding import BindingType
-from textual.command import CommandPalette
 
 from eegterm.config.settings import GlyphSet, ScreenSettings
 from eegterm.config.toml import shipped
 from eegterm.core.steps import cycled
 from eegterm.ui.keys import Action, Keymap
-from eegterm.ui.palette import ActionProvider
+from eegterm.ui.palette import Palette
 from eegterm.ui.prompt import Prompt
 from eegterm.ui.theme import Styles, load_palette
 from eegterm.ui.widgets.canvas import Look
@@ -21,15 +18,7 @@ from eegterm.ui.widgets.canvas import Look
 
 class ThemedApp(App[None], inherit_bindings=False):
     TITLE = "eegterm"
-    CSS = """
-    CommandPalette > Vertical { width: 60; margin-top: 3; }
-    CommandPalette SearchIcon { display: none; }
-    CommandPalette CommandList { scrollbar-size-vertical: 1; }
-    """
-    ALLOW_SELECT = False
-    COMMANDS = {ActionProvider}  # noqa: RUF012 - Textual's own declaration
-    # Keys go through the keymap; this one only stops Textual from adding its own for the palette.
-    BINDINGS: ClassVar[list[BindingType]] = [("f24", "command_palette")]
+    ALLOW_SELECT = ENABLE_COMMAND_PALETTE = False
 
     def __init__(self, screen: ScreenSettings, keymap: Keymap) -> None:
         self.keymap = keymap
@@ -69,18 +58,8 @@ class ThemedApp(App[None], inherit_bindings=False):
 
         self.push_screen(prompt, answered)
 
-    def pop_screen(self) -> AwaitComplete:
-        """Two quick keys can each close the same dialog, and Textual would end the program over the second."""
-        return super().pop_screen() if self.screen_stack[1:] else AwaitComplete()
-
-    async def run_action(self, *arguments: Any, **options: Any) -> bool:
-        """Paging through the palette while its list is being rebuilt makes Textual look up a line that has gone."""
-        try:
-            return await super().run_action(*arguments, **options)
-        except LookupError:
-            if not isinstance(self.screen, CommandPalette):
-                raise
-            return True
+    def open_palette(self) -> None:
+        self.ask(Palette(self.keymap), lambda name: self.keymap.actions[name].effect(self))
 
     def next_theme(self) -> None:
         self._palette_name = cycled(list(self._palettes), self._palette_name)

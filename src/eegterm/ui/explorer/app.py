@@ -26,15 +26,12 @@ _LEAST_HEARD_S = 3.0
 
 
 class ExplorerApp(ThemedApp):
-    CSS = (
-        ThemedApp.CSS
-        + """
+    CSS = """
     Screen { overflow: hidden; }
     Surface { width: 1fr; height: 1fr; }
     #panes { height: 1fr; }
     Status, Timeline { height: 2; }
     """
-    )
 
     def __init__(
         self, settings: Settings, locations: Sequence[str], names: Sequence[str], speed: float, filtered: bool

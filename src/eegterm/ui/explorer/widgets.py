@@ -15,8 +15,8 @@ from eegterm.ui.explorer.plots import LEFT, RIGHT, Plots
 from eegterm.ui.head_view import spans_of
 from eegterm.ui.keys import Action
 from eegterm.ui.lines import Line, clipped, fit, gap, runs, spread
-from eegterm.ui.palette import Host
 from eegterm.ui.raster import DOTS, bar_across
+from eegterm.ui.themed_app import ThemedApp
 from eegterm.ui.widgets.canvas import Body, Look, Surface, framed, message
 from eegterm.ui.widgets.footer import hint_line, notice_lines
 
@@ -57,7 +57,7 @@ class Part(Surface):
     def _move(self, change: Callable[[], None]) -> None:
         """What the mouse does goes the same way as a key."""
         if self.model.panes:
-            cast(Host, self.app).perform(Action("", "", "", lambda _: change()))
+            cast(ThemedApp, self.app).perform(Action("", "", "", lambda _: change()))
 
 
 class Status(Part):
