@@ -239,3 +239,18 @@ def test_a_question_is_answered_from_the_file_in_view(data):
         return text(app)
 
     assert "Relative alpha at Oz: mean 61.1%" in explore(script, data / "eegmmidb/S001R02.edf")
+
+
+def test_a_wrong_name_given_while_the_first_file_opens_does_not_end_the_program(monkeypatch):
+    go_on, simulated = threading.Event(), workers.simulated_recording
+    monkeypatch.setattr(workers, "simulated_recording", lambda *given: go_on.wait(10) and simulated(*given))
+
+    async def script(app, press, pilot):
+        await pilot.press("o", *"none.edf", "enter")
+        go_on.set()
+        await press()
+        return app.failure, text(app)
+
+    script.hurried = True
+    failure, shown = explore(script)
+    assert failure is None and "Cannot read none.edf" in shown

@@ -42,6 +42,7 @@ class Workers:
     def open(self, places: Sequence[tuple[int, str, str | None]], filters: Settings | None = None) -> None:
         """Each is a pane's number, a location and a state. With `filters`, the first sets the tuning."""
         model = self._model
+        self.has_opened |= "opening" in self._lanes  # The user has taken over from the command line.
 
         def job(post: Post) -> None:
             for index, location, state in places:
