@@ -25,7 +25,7 @@ def run(options: argparse.Namespace) -> int:
         with native_output_muted():
             _print_values(Path(options.video).expanduser(), fps, detector, mesh)
     else:
-        print("Face control is ready: eegterm --face --view face", file=sys.stderr)
+        print("Face control is ready: eegterm --face, then press F", file=sys.stderr)
     return 0
 
 
